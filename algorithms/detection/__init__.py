@@ -1,0 +1,1 @@
+"""Automatic search for plume origins."""

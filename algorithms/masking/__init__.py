@@ -1,0 +1,1 @@
+"""Plume masks, one published recipe a module."""

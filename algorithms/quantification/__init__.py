@@ -1,0 +1,1 @@
+"""Emission rates, their errors and their quality flags."""

@@ -1,0 +1,1 @@
+"""Readers: the only code, with the writers, that touches files."""

@@ -1,0 +1,1 @@
+"""Methane enhancement from radiance or reflectance."""

@@ -1,0 +1,1 @@
+"""Simulated plumes and noise."""

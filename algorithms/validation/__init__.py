@@ -1,0 +1,1 @@
+"""Comparison with metered releases."""

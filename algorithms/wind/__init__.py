@@ -1,0 +1,1 @@
+"""10 m wind at a place and time."""

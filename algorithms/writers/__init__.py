@@ -1,0 +1,1 @@
+"""Writers: every output appears whole or not at all."""
