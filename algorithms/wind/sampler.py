@@ -1,0 +1,90 @@
+"""Give plumes their wind from the chosen source."""
+
+from __future__ import annotations
+
+from contextlib import ExitStack
+from dataclasses import replace
+from datetime import datetime, timedelta
+from pathlib import Path
+
+import numpy as np
+
+from ..errors import InputError
+from ..plume import WIND_FIELDS, Plume
+from ..progress import Progress, silent
+from ..readers.log_tables import files_of, read_anemometer
+from ..readers.tables import TABLE_SUFFIXES
+from ..readers.weather import read_wind_fields
+from ..settings import Wind
+from ..times import format_time, parse_time, parse_zone
+from .anemometer import anemometer_wind
+from .open_meteo import open_meteo_wind
+from .series import wind_at
+from .source import Network, WindSource
+
+__all__ = ["WindSampler", "without_stale_wind"]
+
+_MODEL_SUFFIXES = (".nc", ".nc4", ".grib", ".grib2", ".grb", ".grb2")
+_SAME_OVERPASS = timedelta(hours=3)
+
+
+def without_stale_wind(plume: Plume, scene_time: datetime | None) -> Plume:
+    """Drop a wind that the row brought from another day, as a catalogue's origins do."""
+    recorded = parse_time(plume.acquired or "")
+    if recorded and scene_time and abs(recorded - scene_time) > _SAME_OVERPASS:
+        return plume.without(WIND_FIELDS)
+    return plume
+
+
+class WindSampler:
+    """Use as a context manager: it keeps the source's files open."""
+
+    def __init__(
+        self, source: WindSource, network: Network | None = None, progress: Progress = silent
+    ) -> None:
+        self._source, self._network, self._progress = source, network or Network(), progress
+        paths = files_of(source.wind_file, _MODEL_SUFFIXES + TABLE_SUFFIXES) if source.wind_file else []
+        models = [path for path in paths if path.suffix.lower() not in TABLE_SUFFIXES]
+        self._mast = None
+        if paths and not models:
+            self._mast = read_anemometer(paths, None, None, parse_zone(source.time_zone))
+        with ExitStack() as files:
+            fields = [field for path in models for field in read_wind_fields(path, files)]
+            if len({field.model for field in fields}) > 1:
+                raise InputError(f"{source.wind_file} mixes weather models. Give the files of one.")
+            self._files = files.pop_all()
+        self._fields = sorted({field.stamp_s: field for field in fields}.values(), key=lambda f: f.stamp_s)
+
+    def __enter__(self) -> WindSampler:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self._files.close()
+
+    def at(self, lon: float, lat: float, time: datetime) -> Wind:
+        if self._mast:
+            name = Path(self._source.wind_file or "").name
+            return anemometer_wind(self._mast, name, self._source.wind_height, lon, lat, time)
+        if not self._fields:
+            return open_meteo_wind(self._source, self._network, lon, lat, time, self._progress)
+        stamps = np.array([field.stamp_s for field in self._fields])
+        nearest = self._fields[np.abs(stamps - time.timestamp()).argmin()]
+        name = f"{nearest.model} ({nearest.file})"
+        return wind_at(time, stamps, lambda step: self._fields[step].at(lon, lat), name, nearest.hourly_mean)
+
+    def sampled(self, plume: Plume, scene_time: datetime | None = None) -> Plume:
+        """The row with the wind at its origin. The time is TIME, else the scene's, else the row's."""
+        time = parse_time(self._source.time or "") or scene_time or parse_time(plume.acquired or "")
+        if time is None:
+            raise InputError("The acquisition time is unknown, so no wind can be looked up. Give TIME.")
+        if plume.origin is None:
+            raise InputError(f"Plume {plume.plume_id} has no origin to look the wind up at.")
+        wind = self.at(*plume.origin, time)
+        return replace(
+            plume,
+            acquired=format_time(time),
+            wind_m_s=wind.wind_speed,
+            wind_sd_m_s=wind.wind_sd,
+            wind_from_deg=wind.wind_from,
+            wind_source=wind.wind_source,
+        )
