@@ -1,0 +1,23 @@
+"""The pure-Python core. The names in `__all__` are public and stable; the modules behind them are not."""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from .errors import PlumeworksError
+
+if TYPE_CHECKING:
+    from .analysis import analyze
+    from .plume import Plume
+
+__all__ = ["Plume", "PlumeworksError", "analyze"]
+
+# Imported on first use, so that QGIS starts fast and the plugin loads without numpy or rasterio.
+_MODULES = {"Plume": ".plume", "analyze": ".analysis"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(_MODULES[name], __name__), name)

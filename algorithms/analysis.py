@@ -1,0 +1,154 @@
+"""The three steps in one, for one origin or a scene's worth. The dock, Processing and batch runs call this."""
+
+from __future__ import annotations
+
+import statistics
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Callable
+
+from .errors import InputError
+from .masking.step import flag_shape, mask_plume
+from .methods import COMPARED
+from .options import options_of
+from .plume import Plume
+from .progress import Progress, part, silent
+from .quantification.correction import correct_background
+from .quantification.step import quantify_plume, with_wind
+from .readers.enhancement import EnhancementRaster
+from .scene import SceneSource
+from .settings import Settings, Wind
+
+__all__ = [
+    "analyze",
+    "analyze_all",
+    "compare_methods",
+    "correct_all",
+    "each",
+    "mask_all",
+    "quantify_all",
+    "require_one",
+]
+
+
+def each(plumes: Sequence[Plume], step: Callable[[Plume], Plume], progress: Progress = silent) -> list[Plume]:
+    """Apply a step to each row. One that cannot be done fails alone, with the reason, and stays failed."""
+    results = []
+    for done, plume in enumerate(plumes):
+        progress(done / len(plumes))
+        try:
+            results.append(plume if plume.status == "failed" else step(plume))
+        except InputError as error:
+            results.append(plume.failed(str(error)))
+    return results
+
+
+def require_one(plumes: Sequence[Plume]) -> None:
+    """Where every row failed, the input as a whole is at fault."""
+    if plumes and all(plume.status == "failed" for plume in plumes):
+        raise InputError(plumes[0].message)
+
+
+def _masks(
+    source: SceneSource, origins: Sequence[Plume], settings: Settings, progress: Progress
+) -> list[Plume]:
+    return each(origins, lambda origin: mask_plume(source, origin, settings).plume, progress)
+
+
+def mask_all(
+    source: SceneSource, origins: Sequence[Plume], settings: Settings, progress: Progress = silent
+) -> list[Plume]:
+    plumes = _masks(source, origins, settings, part(progress, 0, 0.8))
+    return each(plumes, lambda plume: flag_shape(source, plume, plumes), part(progress, 0.8, 1))
+
+
+def correct_all(
+    source: SceneSource, plumes: Sequence[Plume], settings: Settings, progress: Progress = silent
+) -> list[Plume]:
+    return each(plumes, lambda plume: correct_background(source, plume, settings, plumes), progress)
+
+
+def quantify_all(
+    source: SceneSource, plumes: Sequence[Plume], settings: Settings, progress: Progress = silent
+) -> list[Plume]:
+    return each(plumes, lambda plume: quantify_plume(source, plume, settings, plumes).plume, progress)
+
+
+def compare_methods(
+    source: SceneSource, origins: Sequence[Plume], settings: Settings, progress: Progress = silent
+) -> dict[str, list[Plume]]:
+    """The three papers' methods, as published, on the same origins."""
+    return {
+        method: analyze_all(
+            source, origins, settings.as_published(method), part(progress, n / 3, (n + 1) / 3)
+        )
+        for n, method in enumerate(COMPARED)
+    }
+
+
+def _with_comparison(plume: Plume, by_method: Sequence[Plume]) -> Plume:
+    if plume.status == "failed":
+        return plume
+    fields: dict[str, Any] = {name: other.rate_kg_h for name, other in zip(COMPARED.values(), by_method)}
+    rates = [rate for rate in fields.values() if rate is not None]
+    spread = statistics.stdev(rates) if len(rates) > 1 else None
+    return replace(plume, **fields, spread_kg_h=spread).recording({"compare": True})
+
+
+def analyze_all(
+    source: SceneSource, origins: Sequence[Plume], settings: Settings, progress: Progress = silent
+) -> list[Plume]:
+    """One row for each origin, in order. The origins carry their wind."""
+    end = 0.25 if settings.compare else 1.0
+    plumes = _masks(source, origins, settings, part(progress, 0, end / 2))
+    plumes = correct_all(source, plumes, settings, part(progress, end / 2, end * 0.6))
+    plumes = quantify_all(source, plumes, settings, part(progress, end * 0.6, end))
+    if settings.compare:
+        compared = compare_methods(source, origins, settings, part(progress, end, 1))
+        plumes = [_with_comparison(plume, rows) for plume, *rows in zip(plumes, *compared.values())]
+    return plumes
+
+
+def analyze(
+    path: str | Path,
+    origin: tuple[float, float],
+    wind_speed: float,
+    method: str = "auto",
+    units: str = "auto",
+    **options: Any,
+) -> Plume:
+    """Estimate the emission rate of one source.
+
+    Parameters
+    ----------
+    path
+        An enhancement raster.
+    origin
+        The source's longitude and latitude in WGS 84.
+    wind_speed
+        At 10 m, in m/s.
+    method, units, options
+        The parameters of the `analyze` algorithm in lower case, such as ``wind_from=270``.
+
+    Returns
+    -------
+    Plume
+        With the plume layer's fields as attributes, and the polygon as ``outline``.
+
+    Raises
+    ------
+    PlumeworksError
+        With the cause and the remedy.
+    """
+    if unknown := options.keys() - options_of(Settings).keys() - options_of(Wind).keys():
+        raise InputError(f"analyze has no option {', '.join(sorted(unknown))}. See docs/reference.md.")
+    if wind_speed is None:
+        raise InputError("There is no wind speed. Give wind_speed in m/s.")
+    wind = Wind(wind_speed, **{name: options.pop(name) for name in options_of(Wind) if name in options})
+    settings = Settings(method=method, units=units, **options)
+    row = with_wind(Plume(origin_lon=float(origin[0]), origin_lat=float(origin[1])), wind)
+    with EnhancementRaster(path, settings) as source:
+        plumes = analyze_all(source, [row], settings)
+    require_one(plumes)
+    return plumes[0]

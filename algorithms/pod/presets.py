@@ -1,0 +1,70 @@
+"""A PoD model's parameters, and the published ones."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+__all__ = ["LINKS", "OFFSET_PREDICTORS", "PREDICTORS", "PRESETS", "VARIABLES", "Conditions", "PodModel"]
+
+OFFSET_PREDICTORS = ("linear", "quadrature", "rice")
+PREDICTORS = ("heuristic", *OFFSET_PREDICTORS, "observability")
+LINKS = ("lognormal", "loglogistic")
+VARIABLES = ("wind_m_s", "noise_mol_m2", "resolution_m")
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """The variables beside the rate. In calculations each may also be an array."""
+
+    wind_m_s: float | None = None
+    noise_mol_m2: float | None = None
+    resolution_m: float | None = None
+
+
+@dataclass(frozen=True)
+class PodModel:
+    """PoD = link((ln Z − mu) / sigma), with Z = q / (u·n·a) over the model's variables and q in mol/s.
+
+    MethaneAIR's logistic(intercept + slope·ln Z) is the log-logistic link with sigma = 1 / slope.
+    """
+
+    name: str
+    predictor: str
+    link: str
+    mu: float
+    sigma: float
+    u0_m_s: float = 0.0
+    variables: tuple[str, ...] = VARIABLES
+    reference: Conditions = Conditions()
+    noise_measure: str = "sigma"  # or "lowest_decile": the σ of the pixels under the 10th percentile
+    # Perfectly separated releases fix no curve, only that it rises between these two values of ln Z.
+    bracket: tuple[float, float] | None = None
+    bootstrap: tuple[tuple[float, float, float], ...] = ()  # mu, sigma and u0 of each resample
+
+
+def _ghgsat(predictor: str, link: str, mu: float, sigma: float, u0_m_s: float = 0.0) -> PodModel:
+    name = f"ghgsat_{predictor}_{link}"
+    return PodModel(name, predictor, link, mu, sigma, u0_m_s, reference=Conditions(3.0, 0.007, 27.0))
+
+
+def _observability(name: str, intercept: float, slope: float) -> PodModel:
+    mu, sigma = -intercept / slope, 1 / slope
+    return PodModel(name, "observability", "loglogistic", mu, sigma, noise_measure="lowest_decile")
+
+
+_PUBLISHED = [
+    # Ramier et al. 2026, Table 4.
+    _ghgsat("heuristic", "lognormal", 1.061, 0.373),
+    _ghgsat("heuristic", "loglogistic", 1.060, 0.214),
+    _ghgsat("linear", "lognormal", 0.540, 0.267, 2.289),
+    _ghgsat("linear", "loglogistic", 0.551, 0.155, 2.197),
+    _ghgsat("quadrature", "lognormal", 0.819, 0.275, 2.499),
+    _ghgsat("quadrature", "loglogistic", 0.826, 0.160, 2.423),
+    _ghgsat("rice", "lognormal", 0.851, 0.278, 2.003),
+    _ghgsat("rice", "loglogistic", 0.858, 0.162, 1.948),
+    # Manninen et al. 2026, Table A1.
+    _observability("methaneair_wavelet", -2.26, 3.44),
+    _observability("methaneair_divergence", -1.62, 1.52),
+    _observability("insightm", 1.18, 9.9),
+]
+PRESETS = {"ghgsat": replace(_PUBLISHED[2], name="ghgsat")} | {model.name: model for model in _PUBLISHED}

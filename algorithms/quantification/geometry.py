@@ -1,0 +1,32 @@
+"""A plume's length and direction on the ground."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from scipy.spatial import ConvexHull
+from scipy.spatial.distance import pdist
+
+__all__ = ["angle_between", "direction", "longest_chord_m"]
+
+
+def longest_chord_m(mask: np.ndarray, frame: np.ndarray) -> float:
+    """Maximum Feret diameter of the pixels' outer corners. `frame` is `Scene.frame`."""
+    rows = np.flatnonzero(mask.any(axis=1))
+    left, right = mask[rows].argmax(axis=1), mask.shape[1] - mask[rows, ::-1].argmax(axis=1)
+    corners = np.column_stack([np.r_[left, left, right, right], np.r_[rows, rows + 1, rows, rows + 1]])
+    if len(corners) > 200:
+        corners = corners[ConvexHull(corners).vertices]
+    return float(pdist(corners @ frame.T).max())
+
+
+def direction(east: np.ndarray, north: np.ndarray, mass: np.ndarray) -> tuple[float, float]:
+    """Return the bearing of the centre of mass, and how one-sided the mass lies, from 0 to 1."""
+    weights = np.maximum(mass, 0)
+    x, y, reach = weights @ east, weights @ north, weights @ np.hypot(east, north)
+    return math.degrees(math.atan2(x, y)) % 360, math.hypot(x, y) / reach if reach > 0 else 0.0
+
+
+def angle_between(a_deg: float, b_deg: float) -> float:
+    return abs((a_deg - b_deg + 180) % 360 - 180)

@@ -1,0 +1,62 @@
+"""Rows of a table as plumes: our own layer in full, anyone else's as origins."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from ..errors import InputError
+from ..plume import FIELDS, ORIGIN_FIELDS, Plume
+from ..table import Table
+from ..times import format_time
+
+__all__ = ["ALIASES", "column_of", "is_ours", "numbers_or_none", "own_columns", "plumes_of"]
+
+# Other names for our fields, Carbon Mapper's among them.
+ALIASES = {
+    "origin_lon": ("lon", "longitude", "plume_longitude", "lng", "long"),
+    "origin_lat": ("lat", "latitude", "plume_latitude"),
+    "source_id": ("site_id", "site", "source_name", "emission_source_id"),
+    "acquired": ("datetime", "scene_timestamp", "time"),
+    "wind_m_s": ("wind_speed_avg_auto", "wind_speed_avg"),
+    "wind_sd_m_s": ("wind_speed_std_auto", "wind_speed_std"),
+    "wind_from_deg": ("wind_direction_avg_auto", "wind_direction_avg"),
+    "wind_source": ("wind_source_auto",),
+}
+
+
+def is_ours(table: Table) -> bool:
+    return "settings" in table.columns and "mask_metho" in {name[:10] for name in table.columns}
+
+
+def column_of(table: Table, field: str) -> str | None:
+    # A shapefile cuts names to ten letters.
+    return table.find(field, field[:10], *ALIASES.get(field, ()))
+
+
+def own_columns(table: Table) -> dict[str, str]:
+    """For each of our fields that the table supplies, its column."""
+    found = {field: column_of(table, field) for field in (FIELDS if is_ours(table) else ORIGIN_FIELDS)}
+    return {field: column for field, column in found.items() if column}
+
+
+def numbers_or_none(table: Table, column: str) -> list[float | None]:
+    return [None if math.isnan(value) else value for value in table.numbers(column).tolist()]
+
+
+def _values(table: Table, field: str, column: str) -> Sequence[Any]:
+    if field == "acquired":
+        return [format_time(time) for time in table.times(column)]
+    if field == "settings":
+        return table.cells(column)
+    return table.texts(column) if FIELDS[field][0] is str else numbers_or_none(table, column)
+
+
+def plumes_of(table: Table) -> list[Plume]:
+    """One plume for each row, without its outline."""
+    if not len(table):
+        raise InputError(f"{table.name} has no rows. Check the layer, its filter and its selection.")
+    columns = {field: _values(table, field, column) for field, column in own_columns(table).items()}
+    rows = ({field: values[row] for field, values in columns.items()} for row in range(len(table)))
+    return [Plume.from_row(row | {"plume_id": row.get("plume_id") or n}) for n, row in enumerate(rows, 1)]

@@ -1,0 +1,104 @@
+"""Cut from a raster just the window that an origin or an outline needs."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from .errors import InputError
+from .grid import Grid, grow_box
+from .plume import Plume
+from .scene import Scene, SceneSource
+
+__all__ = ["MAX_OUTSIDE_PX", "Located", "Patch", "covers", "locate", "patch_of"]
+
+MAX_OUTSIDE_PX = 16
+_MARGIN_PX = 40
+
+
+def covers(grid: Grid, lon: float, lat: float, margin_px: float = MAX_OUTSIDE_PX) -> bool:
+    col, row = grid.pixel(lon, lat)
+    return -margin_px <= col <= grid.width + margin_px and -margin_px <= row <= grid.height + margin_px
+
+
+@dataclass(frozen=True, eq=False)
+class Located:
+    """An origin in a raster."""
+
+    source: SceneSource
+    col: float
+    row: float
+    frame: np.ndarray
+
+    @property
+    def pixel_m(self) -> float:
+        return math.sqrt(abs(np.linalg.det(self.frame)))
+
+    def read(self, radius_m: float) -> tuple[Scene, tuple[float, float]]:
+        """The scene within a ground distance, and the origin's (column, row) in it."""
+        cols, rows = radius_m * np.linalg.norm(np.linalg.inv(self.frame), axis=1)
+        rows, cols = (
+            slice(math.floor(centre - reach), math.ceil(centre + reach))
+            for centre, reach in ((self.row, rows), (self.col, cols))
+        )
+        box = grow_box((rows, cols), 2, self.source.grid.shape)
+        if any(side.stop <= side.start for side in box):
+            raise InputError(f"The raster has no pixel within {radius_m:g} m of the origin. Move the origin.")
+        return self.source.read(box), (self.col - box[1].start, self.row - box[0].start)
+
+
+def locate(source: SceneSource, origin: tuple[float, float] | None) -> Located:
+    if origin is None:
+        raise InputError("This row has no origin. Give it a point, or origin_lon and origin_lat.")
+    lon, lat = origin
+    if not (abs(lon) <= 360 and abs(lat) <= 90):
+        raise InputError(f"The origin ({lon:g}, {lat:g}) is no longitude and latitude. Check order and CRS.")
+    grid = source.grid
+    if not covers(grid, lon, lat):
+        (centre_lon,), (centre_lat,) = grid.lonlat(grid.width / 2, grid.height / 2)
+        raise InputError(
+            f"The origin ({lon:.5f}, {lat:.5f}) is outside the raster {Path(source.name).name}, which is "
+            f"centred on ({centre_lon:.5f}, {centre_lat:.5f}). Check the origin's CRS and its x, y order."
+        )
+    col, row = grid.pixel(lon, lat)
+    return Located(source, col, row, grid.frames(col, row)[0])
+
+
+@dataclass(frozen=True, eq=False)
+class Patch:
+    """A plume's pixels, with a margin of background."""
+
+    scene: Scene
+    outline: np.ndarray  # inside the polygon
+    mask: np.ndarray  # and with data
+    others: np.ndarray  # other plumes
+
+
+def _neighbours(grid: Grid, plume: Plume, others: Iterable[Plume]) -> np.ndarray:
+    found = np.zeros(grid.shape, bool)
+    for other in others:
+        same = other is plume or (other.plume_id, other.origin) == (plume.plume_id, plume.origin)
+        elsewhen = other.scene and plume.scene and other.scene != plume.scene
+        if same or elsewhen or other.review == "rejected" or not other.outline:
+            continue
+        if other.outline.touches(grid):
+            found |= other.outline.mask(grid)
+    return found
+
+
+def patch_of(source: SceneSource, plume: Plume, others: Iterable[Plume] = (), ring_px: int = 0) -> Patch:
+    if plume.outline is None:
+        raise InputError(f"Plume {plume.plume_id} has no polygon. Mask it or draw it first.")
+    outline = plume.outline.to(source.grid.crs)
+    box = outline.box_in(source.grid, f"Plume {plume.plume_id}")
+    scene = source.read(grow_box(box, max(_MARGIN_PX, ring_px + 1), source.grid.shape))
+    inside = outline.mask(scene.grid)
+    if not inside.any():
+        raise InputError(f"Plume {plume.plume_id} covers no pixel's centre. Draw it larger.")
+    if not (inside & scene.valid).any():
+        raise InputError(f"The raster is all nodata inside plume {plume.plume_id}. Check the scene.")
+    return Patch(scene, inside, inside & scene.valid, _neighbours(scene.grid, plume, others))
