@@ -1,0 +1,39 @@
+from __future__ import annotations
+
+from typing import Any
+
+from ..algorithms.settings import Settings
+from .support import parameters as p
+from .support import plume_parameters as shared
+from .support.base import Algorithm, Run
+
+
+class CorrectBackground(Algorithm):
+    """Measures the local background in a ring around each plume, as GHGSat does.
+
+    The ring keeps clear of other plumes and of missing data. Its mean goes into the field background_ppm_m.
+
+    Next: Quantify, which subtracts it.
+    """
+
+    TITLE, GROUP = "Correct background", "plumes"
+
+    def define(self) -> list[Any]:
+        only = "Correct only plumes whose method was calibrated with the correction, as Analyze does."
+        return [
+            *p.enhancement(),
+            shared.plumes(),
+            *p.of_options(Settings, "ring"),
+            p.switch("FOLLOW_METHOD", "Follow each plume's method", only, advanced=True),
+            shared.output(),
+        ]
+
+    def execute(self, run: Run) -> dict[str, Any]:
+        from ..algorithms.analysis import correct_all
+        from .support.plumes import finish, load_masks
+        from .support.rasters import open_enhancement
+
+        settings = run.build(Settings, background="auto" if run.value("FOLLOW_METHOD") else "on")
+        with open_enhancement(run, settings) as source:
+            plumes, rows = load_masks(run)
+            return finish(run, source, correct_all(source, plumes, settings, run.progress), rows, settings)

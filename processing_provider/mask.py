@@ -1,0 +1,42 @@
+from __future__ import annotations
+
+from typing import Any
+
+from ..algorithms.settings import Settings
+from .support import parameters as p
+from .support import plume_parameters as shared
+from .support.base import Algorithm, Run
+
+
+class Mask(Algorithm):
+    """Outlines the plume at each origin by a published recipe.
+
+    Each origin gives one row, with a multipolygon on pixel edges in the raster's CRS. An origin without a
+    plume keeps its row, with the status no_plume.
+
+    Next: edit the polygons if need be, then Correct background or Quantify.
+    """
+
+    TITLE, GROUP = "Mask plumes", "plumes"
+
+    def define(self) -> list[Any]:
+        return [
+            *p.enhancement(),
+            *shared.origins(),
+            *p.of_options(Settings, "method", "mask"),
+            shared.output(),
+            shared.segmented(),
+            shared.probability(),
+        ]
+
+    def execute(self, run: Run) -> dict[str, Any]:
+        from ..algorithms.analysis import mask_all
+        from ..algorithms.wind.sampler import without_stale_wind
+        from .support.plumes import finish, load_origins
+        from .support.rasters import open_enhancement
+
+        settings = run.build(Settings)
+        with open_enhancement(run, settings) as source:
+            origins, rows = load_origins(run, source)
+            origins = [without_stale_wind(origin, source.info.time) for origin in origins]
+            return finish(run, source, mask_all(source, origins, settings, run.progress), rows, settings)

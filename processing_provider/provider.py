@@ -1,0 +1,37 @@
+"""The provider. Every other module of this folder is one algorithm, whose id is the module's name."""
+
+from __future__ import annotations
+
+import importlib
+import pkgutil
+from pathlib import Path
+
+from qgis.core import QgsProcessingProvider
+from qgis.PyQt.QtGui import QIcon
+
+from .. import __version__
+from .support.base import ICON, Algorithm
+
+
+class PlumeworksProvider(QgsProcessingProvider):
+    def id(self) -> str:
+        return "plumeworks"
+
+    def name(self) -> str:
+        return "Plumeworks"
+
+    def versionInfo(self) -> str:
+        return __version__
+
+    def icon(self) -> QIcon:
+        return QIcon(ICON)
+
+    def supportedOutputRasterLayerExtensions(self) -> list[str]:
+        return ["tif", "tiff"]
+
+    def loadAlgorithms(self) -> None:
+        for found in pkgutil.iter_modules([str(Path(__file__).parent)]):
+            module = importlib.import_module(f".{found.name}", __package__)
+            for item in vars(module).values():
+                if isinstance(item, type) and issubclass(item, Algorithm) and item is not Algorithm:
+                    self.addAlgorithm(item())

@@ -1,0 +1,52 @@
+from __future__ import annotations
+
+from typing import Any
+
+from ..algorithms.wind.source import WindSource
+from .support import parameters as p
+from .support.base import Algorithm, Run
+
+
+class SampleWind(Algorithm):
+    """Adds the 10 m wind at each origin and acquisition time, with its error and its source.
+
+    The error is the spread of the hours before, during and after. A place or time outside the data is refused,
+    never replaced by the nearest. Rates that were made with another wind are cleared.
+
+    Next: Quantify or Analyze, which use the new fields.
+    """
+
+    TITLE, GROUP = "Sample wind", "plumes"
+
+    def define(self) -> list[Any]:
+        return [
+            p.layer("INPUT", "Origins or plumes", "With their times in a field acquired or datetime."),
+            p.file("SCENE", "Scene", "An enhancement raster to take the time from, in place of that field."),
+            *p.of_options(WindSource, basic=True),
+            p.sink(
+                "OUTPUT", "With wind", "The input with wind_m_s, wind_sd_m_s, wind_from_deg, wind_source."
+            ),
+        ]
+
+    def execute(self, run: Run) -> dict[str, Any]:
+        from ..algorithms.analysis import require_one
+        from ..algorithms.errors import InputError
+        from ..algorithms.plume import RATE_FIELDS, WIND_FIELDS
+        from ..algorithms.readers.enhancement import scene_time
+        from ..algorithms.readers.plume_table import is_ours
+        from .support.plumes import PLUME_KINDS, load_plumes
+        from .support.tables import write_beside
+        from .support.winds import sample, wind_source
+
+        source = wind_source(run)
+        if not source.chosen:
+            raise InputError("There is no wind source. Give WIND_FILE or WIND_SERVICE.")
+        plumes, rows = load_plumes(run, "INPUT", centres=True)
+        time = scene_time(run.value("SCENE")) if run.given("SCENE") else None
+        plumes = sample(run, source, [plume.as_origin().without(WIND_FIELDS) for plume in plumes], time)
+        require_one(plumes)
+        run.warn(*(f"Row {n}: {plume.message}" for n, plume in enumerate(plumes, 1) if plume.message))
+        names = [*WIND_FIELDS, "acquired", *(RATE_FIELDS if is_ours(rows.table) else ())]
+        columns = {name: (PLUME_KINDS[name], [getattr(plume, name) for plume in plumes]) for name in names}
+        write_beside(run, "OUTPUT", rows, columns, replace_own=True)
+        return {}

@@ -1,0 +1,170 @@
+"""Parameters, each with its help."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterExpression,
+    QgsProcessingParameterExtent,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
+    QgsProcessingParameterFile,
+    QgsProcessingParameterFileDestination,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterPoint,
+    QgsProcessingParameterRasterDestination,
+    QgsProcessingParameterRasterLayer,
+    QgsProcessingParameterString,
+)
+
+from ...algorithms.options import Option, options_of
+from ...algorithms.pod.presets import PRESETS
+from ...algorithms.settings import Settings
+
+POINTS = QgsProcessing.SourceType.TypeVectorPoint
+POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
+ROWS = QgsProcessing.SourceType.TypeVector
+_FILE_OPTIONS = ("calibration", "pod_model", "wind_file")
+
+
+def described(parameter: Any, help: str, advanced: bool = False) -> Any:
+    parameter.setHelp(help)
+    if advanced:
+        parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
+    return parameter
+
+
+def number(
+    name: str,
+    label: str,
+    help: str,
+    default: float | None = None,
+    low: float = 0,
+    high: float = 1e9,
+    whole: bool = False,
+    advanced: bool = False,
+) -> Any:
+    kind = QgsProcessingParameterNumber.Type.Integer if whole else QgsProcessingParameterNumber.Type.Double
+    parameter = QgsProcessingParameterNumber(name, label, kind, default, default is None, low, high)
+    return described(parameter, help, advanced)
+
+
+def choice(
+    name: str, label: str, help: str, choices: Sequence[str], default: str | None, advanced: bool = False
+) -> Any:
+    parameter = QgsProcessingParameterEnum(name, label, list(choices), False, default, default is None, True)
+    # The terminal's own help asks for a number, which static choices refuse.
+    return described(parameter, f"{help} One of these words: {', '.join(choices)}.", advanced)
+
+
+def text(name: str, label: str, help: str, default: str | None = None, advanced: bool = False) -> Any:
+    return described(QgsProcessingParameterString(name, label, default, optional=True), help, advanced)
+
+
+def file(name: str, label: str, help: str, optional: bool = True, advanced: bool = False) -> Any:
+    return described(QgsProcessingParameterFile(name, label, optional=optional), help, advanced)
+
+
+def switch(name: str, label: str, help: str, default: bool = False, advanced: bool = False) -> Any:
+    return described(QgsProcessingParameterBoolean(name, label, default), help, advanced)
+
+
+def _of_option(name: str, spec: Option) -> Any:
+    words = name.upper(), spec.label, spec.help
+    if spec.choices:
+        return choice(*words, spec.choices, spec.default, spec.advanced)
+    if spec.kind is bool:
+        return switch(*words, spec.default, spec.advanced)
+    if name in _FILE_OPTIONS:
+        return file(*words, advanced=spec.advanced)
+    if spec.kind is str:
+        return text(*words, spec.default, spec.advanced)
+    return number(*words, spec.default, spec.low or 0, spec.high or 1e9, spec.kind is int, spec.advanced)
+
+
+def of_options(settings: type, *steps: str, basic: bool = False) -> list[Any]:
+    """The parameters for a settings class: all, or those of some steps. `basic` marks none as advanced."""
+    parameters = [_of_option(name, spec) for name, spec in options_of(settings, *steps).items()]
+    for parameter in parameters if basic else ():
+        parameter.setFlags(parameter.flags() & ~QgsProcessingParameterDefinition.Flag.FlagAdvanced)
+    return parameters
+
+
+def enhancement(name: str = "INPUT", optional: bool = False, purpose: str = "") -> list[Any]:
+    """An enhancement raster, and how to read it."""
+    help = "From a retrieval here, EMIT, Carbon Mapper, GHGSat, MethaneAIR or MethaneSAT, or any GeoTIFF."
+    layer = QgsProcessingParameterRasterLayer(name, "Enhancement raster", optional=optional)
+    return [described(layer, f"{purpose} {help}".strip()), *of_options(Settings, "read")]
+
+
+def layer(name: str, label: str, help: str, kind: Any = ROWS, optional: bool = False) -> Any:
+    return described(QgsProcessingParameterFeatureSource(name, label, [kind], optional=optional), help)
+
+
+def table(label: str, help: str, optional: bool = False) -> list[Any]:
+    """INPUT and its FILTER."""
+    expression = QgsProcessingParameterExpression("FILTER", "Filter", None, "INPUT", True)
+    return [
+        layer("INPUT", label, f"{help} Any layer, CSV or xlsx file.", optional=optional),
+        described(expression, "An expression; only rows for which it is true are used."),
+    ]
+
+
+def field(
+    name: str,
+    label: str,
+    help: str,
+    parent: str = "INPUT",
+    optional: bool = True,
+    several: bool = False,
+    advanced: bool = False,
+) -> Any:
+    parameter = QgsProcessingParameterField(
+        name, label, parentLayerParameterName=parent, allowMultiple=several, optional=optional
+    )
+    return described(parameter, help, advanced)
+
+
+def point(name: str, label: str, help: str) -> Any:
+    return described(QgsProcessingParameterPoint(name, label, optional=True), f"{help} Write x,y [EPSG:n].")
+
+
+def extent(help: str) -> Any:
+    return described(QgsProcessingParameterExtent("EXTENT", "Extent", optional=True), help)
+
+
+def pod_model(prefix: str = "", label: str = "PoD") -> list[Any]:
+    return [
+        file(f"{prefix}MODEL", f"{label} model", "A file from fitpod or simulatepod."),
+        choice(
+            f"{prefix}PRESET", f"{label} preset", "A published model, if no file is given.", [*PRESETS], None
+        ),
+    ]
+
+
+def seed() -> Any:
+    return number("SEED", "Random seed", "The same seed gives the same result.", 0, 0, 2**31 - 1, True, True)
+
+
+def sink(name: str, label: str, help: str, kind: Any = ROWS, optional: bool = False) -> Any:
+    return described(QgsProcessingParameterFeatureSink(name, label, kind, None, optional, not optional), help)
+
+
+def raster_output(name: str, label: str, help: str, optional: bool = False) -> Any:
+    return described(QgsProcessingParameterRasterDestination(name, label, None, optional, not optional), help)
+
+
+def file_output(name: str, label: str, help: str, suffix: str, by_default: bool = True) -> Any:
+    kind = f"{suffix.upper()} files (*.{suffix})"
+    return described(QgsProcessingParameterFileDestination(name, label, kind, None, True, by_default), help)
+
+
+def report() -> Any:
+    return file_output("REPORT", "Report", "One self-contained HTML file. Needs matplotlib.", "html")

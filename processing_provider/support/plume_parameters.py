@@ -1,0 +1,50 @@
+"""The parameters that the plume steps share."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ...algorithms.settings import Wind
+from ...algorithms.wind.source import WindSource
+from . import parameters as p
+
+RATE_OUTPUTS = {"RATE": "First row's rate (kg/h)", "RATE_SD": "Its 1σ error (kg/h)"}
+
+
+def origins() -> list[Any]:
+    return [
+        p.point("ORIGIN", "Origin", "The source. Without a CRS, the project's applies, else the raster's."),
+        p.layer(
+            "ORIGINS",
+            "Origins",
+            "In place of ORIGIN: points, or a table with lon and lat such as Carbon Mapper's export.",
+            optional=True,
+        ),
+    ]
+
+
+def plumes() -> Any:
+    return p.layer("PLUMES", "Plumes", "Polygons from the mask step, or drawn by hand.", p.POLYGONS)
+
+
+def wind(parent: str) -> list[Any]:
+    return [
+        *p.of_options(Wind, "wind"),
+        p.field("WIND_FIELD", "Wind speed field", "In m/s. WIND_SPEED fills its empty cells.", parent),
+        p.field("WIND_SD_FIELD", "Wind error field", "1σ, in m/s.", parent, advanced=True),
+        p.field("WIND_FROM_FIELD", "Wind direction field", "In degrees from north.", parent, advanced=True),
+        *p.of_options(WindSource),
+    ]
+
+
+def output() -> Any:
+    return p.sink("OUTPUT", "Plumes", "One row for each origin, with the input's own fields.", p.POLYGONS)
+
+
+def segmented() -> Any:
+    return p.raster_output("SEGMENTED", "Segmented plumes", "The masks' pixels in ppm·m.", optional=True)
+
+
+def probability() -> Any:
+    help = "For Carbon Mapper's masks: the share of candidate masks that hold each pixel."
+    return p.raster_output("PROBABILITY", "Probability map", help, optional=True)

@@ -1,0 +1,169 @@
+"""One run of an algorithm: its values, its log and its outputs."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Iterable, Mapping
+from typing import Any, Callable, TypeVar
+
+from qgis.core import (
+    NULL,
+    QgsCoordinateReferenceSystem,
+    QgsFeature,
+    QgsFields,
+    QgsMapLayer,
+    QgsProcessingContext,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingFeedback,
+    QgsProcessingOutputLayerDefinition,
+    QgsProcessingParameterNumber,
+    QgsProcessingUtils,
+    QgsProperty,
+    QgsProviderRegistry,
+)
+
+from ...algorithms.errors import Cancelled, InputError, OutputError
+from ...algorithms.options import Option, options_of
+from ...algorithms.writers.atomic import write_text
+from .styling import style_on_load
+
+T = TypeVar("T")
+
+_BOOLEANS = {"true": True, "1": True, "yes": True, "false": False, "0": False, "no": False}
+
+
+def layer_file(layer: QgsMapLayer) -> str:
+    """The file behind a layer; empty for one in memory or in a database."""
+    return QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("path") or ""
+
+
+class Run:
+    def __init__(
+        self, algorithm: Any, parameters: Any, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> None:
+        self.algorithm, self.parameters, self.context, self.feedback = (
+            algorithm,
+            parameters,
+            context,
+            feedback,
+        )
+        self._written: dict[str, str] = {}
+
+    def get(self, kind: str, name: str, *more: Any) -> Any:
+        """Call QGIS's parameterAs<kind>."""
+        return getattr(self.algorithm, f"parameterAs{kind}")(self.parameters, name, self.context, *more)
+
+    def _raw(self, name: str) -> Any:
+        raw = self.parameters.get(name) if self.algorithm.parameterDefinition(name) else None
+        if isinstance(raw, QgsProcessingOutputLayerDefinition):
+            raw = raw.sink
+        elif isinstance(raw, QgsProcessingFeatureSourceDefinition):
+            raw = raw.source
+        if isinstance(raw, QgsProperty):
+            raw = raw.value(self.context.expressionContext())[0]
+        return None if raw is None or raw is NULL or type(raw) is type(NULL) or raw in ("", []) else raw
+
+    def given(self, name: str) -> bool:
+        return self._raw(name) is not None
+
+    def raw_text(self, name: str) -> str:
+        return raw if isinstance(raw := self._raw(name), str) else ""
+
+    def existing_file(self, name: str) -> str | None:
+        """The value, if it is the path of a file or folder."""
+        return self.raw_text(name) if os.path.exists(self.raw_text(name)) else None
+
+    def layer(self, name: str) -> Any:
+        """The parameter's layer, if QGIS can open one."""
+        raw = self._raw(name)
+        return QgsProcessingUtils.mapLayerFromString(raw, self.context) if isinstance(raw, str) else raw
+
+    def input_file(self, name: str) -> str | None:
+        if self.existing_file(name):
+            return self.existing_file(name)
+        layer = self.layer(name)
+        return layer_file(layer) if isinstance(layer, QgsMapLayer) else None
+
+    def value(self, name: str) -> Any:
+        """A number, choice, boolean or text; None if unset. QGIS would put the default for a bad one."""
+        definition, raw = self.algorithm.parameterDefinition(name), self._raw(name)
+        if raw is None:
+            default = definition.defaultValue()
+            return None if default is None or default == NULL else default
+        if definition.type() == "number":
+            whole = definition.dataType() == QgsProcessingParameterNumber.Type.Integer
+            try:
+                raw = float(raw)
+            except (TypeError, ValueError):
+                raw = f"'{raw}'"
+            limits = definition.minimum(), definition.maximum()
+            Option(definition.description(), "", int if whole else float, *limits).check(name, raw)
+            return int(raw) if whole else raw
+        if definition.type() == "boolean":
+            Option(definition.description(), "", str, choices=tuple(_BOOLEANS)).check(name, str(raw).lower())
+            return _BOOLEANS[str(raw).lower()]
+        if definition.type() == "enum":
+            Option(definition.description(), "", str, choices=tuple(definition.options())).check(name, raw)
+        return str(raw)
+
+    def required(self, name: str) -> Any:
+        if (value := self.value(name)) is None:
+            raise InputError(f"{name} ({self.algorithm.parameterDefinition(name).description()}) is missing.")
+        return value
+
+    def build(self, kind: Callable[..., T], **more: Any) -> T:
+        """A settings object from those of its options that are parameters here."""
+        names = (name for name in options_of(kind) if self.algorithm.parameterDefinition(name.upper()))
+        return kind(**{name: self.value(name.upper()) for name in names} | more)
+
+    def progress(self, fraction: float) -> None:
+        if self.feedback.isCanceled():
+            raise Cancelled
+        self.feedback.setProgress(100 * fraction)
+
+    def log(self, *lines: str) -> None:
+        for line in lines:
+            self.feedback.pushInfo(line)
+
+    def warn(self, *lines: str) -> None:
+        for line in lines:
+            self.feedback.pushWarning(line)
+
+    def raster_output(self, name: str, style: str = "enhancement") -> str:
+        """Where to write a raster."""
+        path = self._written[name] = self.get("OutputLayer", name)
+        style_on_load(self.context, path, style)
+        return path
+
+    def write_texts(self, **makers: Callable[[], str]) -> None:
+        """Write those text outputs that were asked for, once all of them are made."""
+        texts = {name: make() for name, make in makers.items() if self.given(name)}
+        self.progress(1)
+        for name, text in texts.items():
+            self._written[name] = self.get("FileOutput", name)
+            write_text(self._written[name], text)
+
+    def write_features(
+        self,
+        name: str,
+        fields: QgsFields,
+        features: Iterable[QgsFeature],
+        shape: Any,
+        crs: QgsCoordinateReferenceSystem,
+        style: str | None = None,
+    ) -> None:
+        """Call this when the work is done: opening a sink replaces any earlier file."""
+        self.progress(1)
+        sink, target = self.get("Sink", name, fields, shape, crs)
+        if not (all(sink.addFeature(feature) for feature in features) and sink.flushBuffer()):
+            raise OutputError(f"Cannot write {target}: {sink.lastError()}. Choose another path or format.")
+        self._written[name] = target
+        if style:
+            style_on_load(self.context, target, style)
+
+    def results(self, values: Mapping[str, Any]) -> dict[str, Any]:
+        """All outputs, with numpy's numbers made plain and NaN made null."""
+        plain = {name: value.item() if hasattr(value, "item") else value for name, value in values.items()}
+        known = {n: None if isinstance(v, float) and not math.isfinite(v) else v for n, v in plain.items()}
+        return self._written | known
