@@ -9,15 +9,7 @@ from typing import Any
 
 from ..errors import InputError
 
-__all__ = [
-    "MAX_DOCUMENT_BYTES",
-    "decode",
-    "parse_xml",
-    "read_bytes",
-    "read_json",
-    "read_stored",
-    "xml_number",
-]
+__all__ = ["MAX_DOCUMENT_BYTES", "decode", "parse_xml", "read_bytes", "read_json", "read_stored", "xml_number"]
 
 MAX_DOCUMENT_BYTES = 50_000_000
 
@@ -65,9 +57,7 @@ def read_stored(path: str | Path, kind: str, version: int) -> dict[str, Any]:
     if not isinstance(document, dict) or document.get("format") != f"plumeworks.{kind}":
         raise InputError(f"{name} is not a Plumeworks {kind.replace('_', ' ')} file. Choose another file.")
     if document.get("format_version") not in range(1, version + 1):
-        raise InputError(
-            f"{name} has a format version that this Plumeworks does not know. Update the plugin."
-        )
+        raise InputError(f"{name} has a format version that this Plumeworks does not know. Update the plugin.")
     return document
 
 

@@ -10,6 +10,7 @@ from datetime import datetime
 from pathlib import Path
 
 import numpy as np
+import rasterio
 
 from ..errors import InputError, UnknownUnitError
 from ..grid import Box, grow_box
@@ -20,6 +21,7 @@ from ..settings import Settings
 from ..times import parse_time, time_in_name
 from ..units import UNIT_LABELS, UNITS, convert, mol_m2_per_ppb, parse_unit
 from .layers import Layers, open_layers
+from .raster import number_tag
 from .total_column import MIN_SAMPLES
 
 __all__ = ["EnhancementRaster", "scene_time"]
@@ -27,14 +29,6 @@ __all__ = ["EnhancementRaster", "scene_time"]
 _MIN_SENSITIVITY = 0.1
 _TOTAL_COLUMN_PPB = (1500, 2500)
 _BACKGROUND_REACH_M = 2500
-
-
-def _number(text: str | None) -> float | None:
-    try:
-        number = float(text or "")
-    except ValueError:
-        return None
-    return number if math.isfinite(number) else None
 
 
 def _describe(layers: Layers, name: str, settings: Settings) -> SceneInfo:
@@ -52,10 +46,10 @@ def _describe(layers: Layers, name: str, settings: Settings) -> SceneInfo:
         gas=gas if settings.gas == "auto" else settings.gas,
         sensor=recognise_sensor(*names, delivery.sensor, name),
         time=parse_time(next(filter(None, times), delivery.time or "")) or time_in_name(name),
-        elevation_m=_number(tags.get("elevation_m")),
+        elevation_m=number_tag(tags, "elevation_m"),
         retrieval=tags.get("retrieval"),
-        table_limit_ppm_m=_number(tags.get("table_limit_ppm_m")),
-        stated_noise_ppm_m=_number(tags.get("estimated_uncertainty_ppmm")),
+        table_limit_ppm_m=number_tag(tags, "table_limit_ppm_m"),
+        stated_noise_ppm_m=number_tag(tags, "estimated_uncertainty_ppmm"),
         simulated="simulated" in tags,
         remark=f"UNITS={unit} overrides the file's {stated}." if stated not in (None, unit) else None,
     )
@@ -68,6 +62,8 @@ class EnhancementRaster(SceneSource):
         settings = settings or Settings()
         self.name = os.path.abspath(source) if os.path.exists(source) else str(source)
         with ExitStack() as files:
+            # Without a standing environment, rasterio sets one up for every coordinate transform.
+            files.enter_context(rasterio.Env())
             self._layers = open_layers(self.name, settings.band, crs, files)
             self.grid = self._layers.grid
             self.info = _describe(self._layers, Path(self.name).name, settings)
@@ -114,7 +110,7 @@ class EnhancementRaster(SceneSource):
         return _TOTAL_COLUMN_PPB[0] < level < _TOTAL_COLUMN_PPB[1] and 0 < scatter < 0.1 * level
 
     def _background(self, box: Box) -> float:
-        pixel_m = Scene(np.empty(0), self.grid.crop(box)).pixel_m
+        pixel_m = self.grid.crop(box).pixel_m
         around = grow_box(box, max(math.ceil(_BACKGROUND_REACH_M / pixel_m), 30), self.grid.shape)
         values = self._layers.read["values"](around)
         if "samples" in self._layers.read:

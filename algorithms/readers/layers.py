@@ -10,13 +10,12 @@ from pathlib import Path
 from typing import Any, Callable
 
 import numpy as np
-from rasterio.vrt import WarpedVRT
 
 from ..errors import InputError
 from ..grid import Box, Grid
 from .netcdf import NetCDF, Variable, text_of
 from .providers import Delivery, delivery_of
-from .raster import grid_of, open_raster, read_band, refuse_picture, tags_of
+from .raster import grid_of, on_grid, open_raster, read_band, refuse_picture, tags_of
 from .total_column import level3_layers, netcdf_path
 
 __all__ = ["Layers", "open_layers"]
@@ -71,13 +70,7 @@ def _band_roles(dataset: Any, band: int | None) -> dict[str, int]:
 
 
 def _side_layer(path: Path, grid: Grid, files: ExitStack) -> Callable[[Box], np.ndarray]:
-    dataset = files.enter_context(open_raster(path))
-    if dataset.shape == grid.shape and dataset.transform.almost_equals(grid.transform, 1e-9):
-        return partial(read_band, dataset, 1)
-    grid_of(dataset)
-    target = {"crs": grid.crs, "transform": grid.transform, "height": grid.height, "width": grid.width}
-    warped = files.enter_context(WarpedVRT(dataset, dtype="float32", nodata=np.nan, **target))
-    return partial(read_band, warped, 1)
+    return partial(read_band, on_grid(files.enter_context(open_raster(path)), grid, files), 1)
 
 
 def open_layers(source: str, band: int | None, crs: str | None, files: ExitStack) -> Layers:

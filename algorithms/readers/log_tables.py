@@ -25,8 +25,8 @@ _M_S_PER_UNIT = {r"km/?h|kph": 1 / 3.6, r"mph": 0.44704, r"knots?|(?<![a-z])(kts
 @dataclass(frozen=True)
 class Anemometer:
     speed: Log
-    east: Log | None
-    north: Log | None
+    east: Log | None  # None without directions
+    north: Log
     place: tuple[float, float] | None
 
 
@@ -78,9 +78,7 @@ def read_meter(paths: Sequence[Path], field: str | None, time_field: str | None,
     return Log.of(*np.concatenate(parts, axis=1))
 
 
-def read_anemometer(
-    paths: Sequence[Path], field: str | None, time_field: str | None, zone: tzinfo
-) -> Anemometer:
+def read_anemometer(paths: Sequence[Path], field: str | None, time_field: str | None, zone: tzinfo) -> Anemometer:
     """Speed and direction. Columns of components are not used, since loggers differ in their signs."""
     parts, place = [], None
     for path in paths:
@@ -92,13 +90,11 @@ def read_anemometer(
         bearing = next((name for name in table.columns if re.search(r"dir|^wd|from", name, re.I)), None)
         degrees = table.numbers(bearing) if bearing else np.full(len(table), np.nan)
         angle = np.radians(np.where((degrees >= 0) & (degrees <= 360), degrees, np.nan))
-        parts.append(
-            (row_seconds(table, time_field, zone), speed, -speed * np.sin(angle), -speed * np.cos(angle))
-        )
+        parts.append((row_seconds(table, time_field, zone), speed, -speed * np.sin(angle), -speed * np.cos(angle)))
         if (lon := table.find("lon", "longitude")) and (lat := table.find("lat", "latitude")):
             place = float(np.nanmedian(table.numbers(lon))), float(np.nanmedian(table.numbers(lat)))
     seconds, *columns = np.concatenate(parts, axis=1)
     speeds, east, north = (Log.of(seconds, column) for column in columns)
     if not speeds.seconds.size:
         raise InputError(f"{paths[0].name} has no row with both a time and a wind speed. Check its fields.")
-    return Anemometer(speeds, *((east, north) if east.seconds.size else (None, None)), place)
+    return Anemometer(speeds, east if east.seconds.size else None, north, place)

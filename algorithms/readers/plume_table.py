@@ -50,7 +50,7 @@ def _values(table: Table, field: str, column: str) -> Sequence[Any]:
         return [format_time(time) for time in table.times(column)]
     if field == "settings":
         return table.cells(column)
-    return table.texts(column) if FIELDS[field][0] is str else numbers_or_none(table, column)
+    return table.texts(column) if FIELDS[field] is str else numbers_or_none(table, column)
 
 
 def plumes_of(table: Table) -> list[Plume]:

@@ -35,9 +35,7 @@ def _model_of(document: dict[str, Any]) -> PodModel:
         sigma=math.nan if bracket else float(document["sigma"]),
         u0_m_s=float(document["u0_m_s"]),
         variables=tuple(document["variables"]),
-        reference=Conditions(
-            **{k: None if v is None else float(v) for k, v in document["reference"].items()}
-        ),
+        reference=Conditions(**{k: None if v is None else float(v) for k, v in document["reference"].items()}),
         noise_measure=document["noise_measure"],
         bracket=(float(bracket[0]), float(bracket[1])) if bracket else None,
         bootstrap=tuple((float(mu), float(s), float(u0)) for mu, s, u0 in document.get("bootstrap", ())),

@@ -16,8 +16,7 @@ from .documents import read_json
 __all__ = ["Delivery", "delivery_of", "is_side_layer"]
 
 _SIDE_LAYER = re.compile(
-    r"^EMIT_L2B_C\w\w(UNCERT|SENS)_|_(CH4ER|ALB|FLG)\.tiff?$|(^|_)(uncertainty|artifact-mask)\.tiff?$",
-    re.IGNORECASE,
+    r"^EMIT_L2B_C\w\w(UNCERT|SENS)_|_(CH4ER|ALB|FLG)\.tiff?$|(^|_)(uncertainty|artifact-mask)\.tiff?$", re.IGNORECASE
 )
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -13,14 +13,25 @@ import numpy as np
 import rasterio
 from rasterio._err import CPLE_BaseError
 from rasterio.crs import CRS
-from rasterio.enums import ColorInterp, MaskFlags
+from rasterio.enums import ColorInterp, MaskFlags, Resampling
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
+from rasterio.vrt import WarpedVRT
 from rasterio.windows import Window
 
 from ..errors import InputError
 from ..grid import Box, Grid
 
-__all__ = ["FILL_VALUE", "grid_of", "open_raster", "read_band", "reading", "refuse_picture", "tags_of"]
+__all__ = [
+    "FILL_VALUE",
+    "grid_of",
+    "number_tag",
+    "on_grid",
+    "open_raster",
+    "read_band",
+    "reading",
+    "refuse_picture",
+    "tags_of",
+]
 
 # So common, and so often undeclared, that it always counts as no data.
 FILL_VALUE = -9999
@@ -31,7 +42,7 @@ def reading(path: str | Path) -> Iterator[None]:
     """Turn a library's failure to read `path` into an `InputError`."""
     try:
         yield
-    except (RasterioError, CPLE_BaseError, OSError) as error:
+    except (RasterioError, CPLE_BaseError, OSError, UnicodeDecodeError) as error:
         raise InputError(
             f"Cannot read {Path(path).name}: the file is truncated, damaged or of another format "
             f"({error.__cause__ or error}). Copy or download it again."
@@ -61,10 +72,30 @@ def grid_of(dataset: Any, crs: str | None = None) -> Grid:
     return Grid(dataset.transform, found, dataset.height, dataset.width)
 
 
+def on_grid(
+    dataset: Any, grid: Grid, files: ExitStack, how: Resampling = Resampling.nearest, empty: float | None = None
+) -> Any:
+    """The dataset itself if it lies on `grid`, else a view warped to it. `empty` stands in for its nodata."""
+    own = grid_of(dataset, None if dataset.crs else grid.crs.to_wkt())
+    if (own.shape, own.crs) == (grid.shape, grid.crs) and own.transform.almost_equals(grid.transform, 1e-9):
+        return dataset
+    target = {"crs": grid.crs, "transform": grid.transform, "height": grid.height, "width": grid.width}
+    source = {"src_crs": own.crs, "src_nodata": empty if dataset.nodata is None else dataset.nodata}
+    return files.enter_context(WarpedVRT(dataset, dtype="float32", nodata=np.nan, resampling=how, **source, **target))
+
+
 def tags_of(dataset: Any, band: int = 1) -> dict[str, str]:
     """The file's and the band's tags, with keys in lower case."""
     tags = dataset.tags() | dataset.tags(band)
     return {key.lower().removeprefix("nc_global#"): value for key, value in tags.items()}
+
+
+def number_tag(tags: dict[str, str], key: str) -> float | None:
+    try:
+        number = float(tags.get(key, ""))
+    except ValueError:
+        return None
+    return number if np.isfinite(number) else None
 
 
 def refuse_picture(dataset: Any) -> None:
@@ -83,9 +114,7 @@ def read_band(dataset: Any, band: int, box: Box, step: int = 1) -> np.ndarray:
     shape = (-(-int(window.height) // step), -(-int(window.width) // step))
     with reading(dataset.name):
         raw = dataset.read(band, window=window, out_shape=shape)
-        missing = (
-            (raw == FILL_VALUE) if raw.dtype.kind in "if" and raw.itemsize > 1 else np.zeros(shape, bool)
-        )
+        missing = (raw == FILL_VALUE) if raw.dtype.kind in "if" and raw.itemsize > 1 else np.zeros(shape, bool)
         if MaskFlags.per_dataset in dataset.mask_flag_enums[band - 1]:
             missing |= dataset.read_masks(band, window=window, out_shape=shape) == 0
     nodata = dataset.nodatavals[band - 1]

@@ -97,7 +97,8 @@ def _header_index(rows: list[Row], wanted: Sequence[str]) -> int:
 
 def _table(path: Path, rows: list[Row], wanted: Sequence[str], decimal: str | None) -> Table:
     start = _header_index(rows, wanted)
-    header, names = rows[start][1], []
+    header = rows[start][1]
+    names: list[str] = []
     for position, cell in enumerate(header, 1):
         name = base = " ".join(str(cell or f"field_{position}").split())
         while name in names:

@@ -36,9 +36,7 @@ class WindField:
 
 
 def _outside(lon: float, lat: float, path: Path) -> InputError:
-    return InputError(
-        f"The place ({lon:.3f}, {lat:.3f}) is outside the wind file {path.name}. Get a wider area."
-    )
+    return InputError(f"The place ({lon:.3f}, {lat:.3f}) is outside the wind file {path.name}. Get a wider area.")
 
 
 def _weights(axis: np.ndarray, value: float, circular: bool = False) -> dict[int, float]:
@@ -58,11 +56,7 @@ def _weights(axis: np.ndarray, value: float, circular: bool = False) -> dict[int
 
 
 def _bilinear(
-    axes: tuple[np.ndarray, np.ndarray],
-    path: Path,
-    cell: Callable[[int, int], np.ndarray],
-    lon: float,
-    lat: float,
+    axes: tuple[np.ndarray, np.ndarray], path: Path, cell: Callable[[int, int], np.ndarray], lon: float, lat: float
 ) -> np.ndarray:
     cols, rows = _weights(axes[0], lon, circular=True), _weights(axes[1], lat)
     if not (cols and rows):
@@ -89,13 +83,9 @@ def _netcdf_fields(file: NetCDF) -> list[WindField]:
     winds = [file.first("u10", "U10M", "10u"), file.first("v10", "V10M", "10v")]
     lon, lat = file.first("longitude", "lon"), file.first("latitude", "lat")
     stamps = _stamps(file.first(*_TIME_NAMES), file.path)
-    times = [
-        size for name, size in zip(winds[0].dimensions, winds[0].shape) if name in (*_TIME_NAMES, "step")
-    ]
+    times = [size for name, size in zip(winds[0].dimensions, winds[0].shape) if name in (*_TIME_NAMES, "step")]
     if not {lon.name, lat.name} <= set(winds[0].dimensions) or max(times, default=1) != math.prod(times):
-        raise InputError(
-            f"The wind in {file.path.name} is not on time, latitude and longitude. Use the GRIB."
-        )
+        raise InputError(f"The wind in {file.path.name} is not on time, latitude and longitude. Use the GRIB.")
     geos = winds[0].name == "U10M"
     model = "GEOS-FP" if geos else "ECMWF"
     grid = (lon[:].astype(float), lat[:].astype(float)), file.path
@@ -131,25 +121,19 @@ def _grib_fields(dataset: Any, path: Path) -> list[WindField]:
     for band in dataset.indexes:
         tags = dataset.tags(band)
         element = tags.get("GRIB_ELEMENT", "")
-        if element in ("10U", "10V") or (
-            element in ("UGRD", "VGRD") and tags["GRIB_SHORT_NAME"] == "10-HTGL"
-        ):
+        if element in ("10U", "10V") or (element in ("UGRD", "VGRD") and tags["GRIB_SHORT_NAME"] == "10-HTGL"):
             found.setdefault(float(tags["GRIB_VALID_TIME"].split()[0]), {})[element.strip("10GRD")] = band
     pairs = {stamp: [bands["U"], bands["V"]] for stamp, bands in found.items() if len(bands) == 2}
     if not pairs:
         raise InputError(f"{path.name} has no 10 m wind (UGRD and VGRD). Download those two fields.")
     grid = grid_of(dataset)
     if grid.crs.is_projected:
-        return [
-            WindField(t, partial(_nine_cells, dataset, grid, b), "HRRR", path.name) for t, b in pairs.items()
-        ]
+        return [WindField(t, partial(_nine_cells, dataset, grid, b), "HRRR", path.name) for t, b in pairs.items()]
     step = grid.transform
     axes = step.c + step.a * (np.arange(grid.width) + 0.5), step.f + step.e * (np.arange(grid.height) + 0.5)
     model = "ECMWF" if "CENTER=98" in dataset.tags(1).get("GRIB_IDS", "CENTER=98") else "GRIB"
     return [
-        WindField(
-            stamp, partial(_bilinear, axes, path, partial(_grib_cell, dataset, bands)), model, path.name
-        )
+        WindField(stamp, partial(_bilinear, axes, path, partial(_grib_cell, dataset, bands)), model, path.name)
         for stamp, bands in pairs.items()
     ]
 

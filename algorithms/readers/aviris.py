@@ -1,0 +1,69 @@
+"""AVIRIS-3 and AVIRIS-NG radiance as netCDF, with the OBS file beside it."""
+
+from __future__ import annotations
+
+import glob
+from contextlib import ExitStack
+
+from affine import Affine
+from rasterio.crs import CRS
+
+from ..errors import InputError
+from ..grid import Grid
+from ..mapping import already_mapped, from_geolocation, from_lookup_table
+from ..sensors import recognise_sensor
+from ..times import time_in_name
+from .cube import Cube, hdf5_reader, mean_of, sibling
+from .envi import MAX_DETECTOR_COLUMNS, detector_of
+from .netcdf import NetCDF
+
+__all__ = ["open_aviris"]
+
+_TABLE = "geolocation_lookup_table"
+
+
+def open_aviris(file: NetCDF, files: ExitStack) -> Cube | None:
+    if "radiance/radiance" not in file:
+        return None
+    radiance, path = file["radiance/radiance"], file.path
+    stored, shape = hdf5_reader(radiance, path, "blc"), (radiance.shape[1], radiance.shape[2])
+    beside = sibling(path, f"{glob.escape(path.name.partition('_L1B')[0])}*OBS*.nc")
+    sources = [file, *([files.enter_context(NetCDF(beside))] if beside else [])]
+    with_table, with_crs, with_lon, with_angles = (
+        next((source for source in sources if name in source), None)
+        for name in (_TABLE, "transverse_mercator", "lon", "observation_parameters")
+    )
+    detector = None
+    if with_crs and (with_table or not with_lon):
+        projection = with_crs["transverse_mercator"]
+        transform = Affine.from_gdal(*map(float, projection.text("GeoTransform").split()))
+        table = [with_table[f"{_TABLE}/{name}"] for name in ("line", "sample")] if with_table else []
+        grid = Grid(transform, CRS.from_wkt(projection.text("spatial_ref")), *(table[0].shape if table else shape))
+        mapping = already_mapped(grid)
+        if grid.shape != shape:
+            mapping = from_lookup_table(grid, lambda box: (table[0][box], table[1][box]), shape)
+        elif table:
+            limits = (2**31 - 1, MAX_DETECTOR_COLUMNS)
+            detector = detector_of(from_lookup_table(grid, lambda box: (table[0][box], table[1][box]), limits))
+    elif with_lon:
+        mapping = from_geolocation(with_lon["lon"][:], with_lon["lat"][:])
+    else:
+        raise InputError(f"{path.name} has no CRS or lookup table. Put its OBS file beside it.")
+    sun, view = (
+        mean_of(with_angles[f"observation_parameters/to_{name}_zenith"][::16]) if with_angles else None
+        for name in ("sun", "sensor")
+    )
+    return Cube(
+        path.name,
+        recognise_sensor(path.name) or "aviris3",
+        shape,
+        file["radiance/wavelength"][:],
+        file["radiance/fwhm"][:],
+        stored,
+        mapping,
+        nodata=tuple(radiance.attrs.get("_FillValue", ())),
+        sun_zenith=sun,
+        view_zenith=view,
+        time=time_in_name(path.name),
+        detector=detector,
+    )

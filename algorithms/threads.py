@@ -1,0 +1,40 @@
+"""Spread array work over the cores."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager, nullcontext
+from typing import Any, Callable, TypeVar
+
+from .progress import Progress, silent
+
+__all__ = ["core_count", "one_blas_thread", "run_threaded"]
+
+T = TypeVar("T")
+
+
+def core_count() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def one_blas_thread() -> AbstractContextManager[Any]:
+    """On small matrices BLAS's own threads only get in the way of ours. Without threadpoolctl it is slower."""
+    try:
+        from threadpoolctl import threadpool_limits
+    except ImportError:
+        return nullcontext()
+    return threadpool_limits(1, "blas")
+
+
+def run_threaded(
+    work: Callable[[T], None], items: Sequence[T], threads: int | None = None, progress: Progress = silent
+) -> None:
+    with one_blas_thread():
+        pool = ThreadPoolExecutor(threads or core_count())
+        try:
+            for done, _ in enumerate(pool.map(work, items), 1):
+                progress(done / len(items))
+        finally:
+            pool.shutdown(cancel_futures=True)

@@ -1,0 +1,60 @@
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsMapLayer, QgsProcessing, QgsProcessingParameterMultipleLayers
+
+from ..algorithms.retrieval.choices import Acquisition, Multispectral
+from .support import parameters as p
+from .support.base import Algorithm, Run
+
+
+class RetrieveMultispectral(Algorithm):
+    """Retrieves methane from WorldView-3 SWIR, Sentinel-2 L1C or Landsat 8/9 level 1.
+
+    The result is a GeoTIFF on the product's grid, with the enhancement and its 1σ error in ppm·m. One date alone
+    also shows the surface; a reference date without the plume removes it.
+
+    Next: Detect plumes, Analyze, or the dock.
+    """
+
+    TITLE, GROUP, NUMBERS = "Retrieve from multispectral bands", "retrieval", p.RETRIEVAL_OUTPUTS
+
+    def define(self) -> list[Any]:
+        rasters = QgsProcessing.SourceType.TypeRaster
+        references = QgsProcessingParameterMultipleLayers("REFERENCE", "Reference dates", rasters, optional=True)
+        return [
+            p.product("Product", "A TIF with its IMD or XML; a SAFE folder, its zip or XML; an MTL file; or a stack."),
+            *p.of_options(Acquisition),
+            *p.of_options(Multispectral),
+            p.described(references, "Products of the same place without the plume, in any of those forms."),
+            p.layer("PARTS", "Parts fitted apart", "Polygons, such as a mosaic's strips.", p.POLYGONS, optional=True),
+            p.extent("Limits the work, and the fit, to this area."),
+            p.raster_output("OUTPUT", "Enhancement", "In ppm·m; band 2 is its 1σ error."),
+        ]
+
+    def execute(self, run: Run) -> dict[str, Any]:
+        from ..algorithms.retrieval.multispectral import retrieve_multispectral
+        from .support.features import outline_of
+        from .support.rasters import extent_outline, raster_source
+        from .support.tables import load_rows
+
+        project = run.context.project()
+        layers = (
+            (project and isinstance(item, str) and project.mapLayer(item)) or item for item in run.items("REFERENCE")
+        )
+        references = [layer.source() if isinstance(layer, QgsMapLayer) else layer for layer in layers]
+        parts = load_rows(run, "PARTS") if run.given("PARTS") else None
+        outlines = [outline_of(geometry, parts.crs) for geometry in parts.geometries] if parts else []
+        result = retrieve_multispectral(
+            raster_source(run, "INPUT")[0],
+            run.raster_output("OUTPUT"),
+            run.build(Acquisition),
+            run.build(Multispectral),
+            references,
+            [outline for outline in outlines if outline],
+            extent_outline(run),
+            run.progress,
+        )
+        run.warn(*result.remarks)
+        return {"BEYOND_TABLE": result.beyond_table}

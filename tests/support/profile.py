@@ -1,0 +1,58 @@
+"""A QGIS profile of its own, for qgis_process and for the desktop. Neither goes online with these settings."""
+
+import json
+import os
+import shutil
+import subprocess
+
+_SETTINGS = r"""
+[PythonPlugins]
+plumeworks=true
+processing=true
+[qgis]
+checkVersion=false
+[core]
+httpsfeedqgisorg\disabled=true
+NewsFeed\httpsfeedqgisorg\disabled=true
+[app]
+news-feed\items\httpsfeedqgisorg\disabled=true
+plugin_installer\checkOnStart=false
+[fonts]
+downloadMissingFonts=false
+[plugin-manager]
+automatically-check-for-updates=false
+"""
+
+
+class Profile:
+    def __init__(self, folder, **environment):
+        self.folder, self.plugins = folder, folder / "profiles" / "default" / "python" / "plugins"
+        self.plugins.mkdir(parents=True)
+        (folder / "profiles" / "default" / "QGIS").mkdir()
+        (folder / "profiles" / "default" / "QGIS" / "QGIS3.ini").write_text(_SETTINGS)
+        self.environment = os.environ | {"QGIS_CUSTOM_CONFIG_PATH": str(folder), "QT_QPA_PLATFORM": "offscreen"}
+        self.environment |= environment
+        self.program = shutil.which("qgis_process.bin") or "qgis_process"
+
+    def link(self, root):
+        (self.plugins / "plumeworks").symlink_to(root)
+        return self
+
+    def command(self, name, **parameters):
+        target = name if str(name).endswith(".model3") else f"plumeworks:{name}"
+        return [self.program, "run", str(target), "--json", "--", *(f"{k}={v}" for k, v in parameters.items())]
+
+    def call(self, command, **options):
+        options = {"cwd": self.folder, "env": self.environment, "timeout": 300} | options
+        return subprocess.run(command, capture_output=True, text=True, **options)
+
+    def __call__(self, name, **parameters):
+        done = self.call(self.command(name, **parameters))
+        assert done.returncode == 0, done.stderr
+        return json.loads(done.stdout[done.stdout.index("{") :])["results"]
+
+    def desktop(self, script, size="1400x900", **environment):
+        """Run a script in the real QGIS desktop under Xvfb."""
+        environment = {k: str(v) for k, v in (self.environment | environment).items() if k != "QT_QPA_PLATFORM"}
+        qgis = ["qgis", "--nologo", "--noversioncheck", "--profiles-path", str(self.folder), "--code", str(script)]
+        return self.call(["xvfb-run", "-a", "-s", f"-screen 0 {size}x24", *qgis], env=environment)
