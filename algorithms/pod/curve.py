@@ -48,9 +48,7 @@ def _rate_per_z(model: PodModel, conditions: Conditions, u0_m_s: Any) -> Any:
     for name in model.variables:
         value = getattr(conditions, name)
         if value is None:
-            raise InputError(
-                f"The PoD model {model.name} needs the {_PARAMETERS[name]}. Give a value for it."
-            )
+            raise InputError(f"The PoD model {model.name} needs the {_PARAMETERS[name]}. Give a value for it.")
         if np.any(np.less(value, 0)):
             raise InputError(f"The {_PARAMETERS[name]} cannot be negative. Check the value.")
         if name == "wind_m_s":
@@ -95,19 +93,14 @@ def limit_interval(model: PodModel, pod: float, conditions: Conditions) -> tuple
     if not model.bootstrap:
         return None
     mu, sigma, u0 = np.array(model.bootstrap).T
-    limits = np.exp(np.minimum(mu + sigma * _QUANTILE[model.link](pod), 50)) * _rate_per_z(
-        model, conditions, u0
-    )
-    low, high = np.percentile(limits, [2.5, 97.5])
+    limits = np.exp(np.clip(mu + sigma * _QUANTILE[model.link](pod), -50, 50)) * _rate_per_z(model, conditions, u0)
+    # The basic interval, in logarithms. Plain percentiles inherit the fit's too steep curve and cover Q90 poorly.
+    low, high = detection_limit(model, pod, conditions) ** 2 / np.percentile(limits, [97.5, 2.5])
     return float(low), float(high), float(limits.std())
 
 
 def psf_resolution_m(
-    psf_sigma_px: float,
-    slant_range_m: float,
-    pixel_pitch_m: float,
-    focal_length_m: float,
-    off_nadir_deg: float,
+    psf_sigma_px: float, slant_range_m: float, pixel_pitch_m: float, focal_length_m: float, off_nadir_deg: float
 ) -> float:
     """Equation 8: the point spread function's σ on the ground."""
     stretch = math.cos(math.radians(off_nadir_deg))

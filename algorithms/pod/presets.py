@@ -3,9 +3,22 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Any, Callable
 
-__all__ = ["LINKS", "OFFSET_PREDICTORS", "PREDICTORS", "PRESETS", "VARIABLES", "Conditions", "PodModel"]
+__all__ = [
+    "LIMITS",
+    "LINKS",
+    "MAX_BOOTSTRAP",
+    "OFFSET_PREDICTORS",
+    "PREDICTORS",
+    "PRESETS",
+    "VARIABLES",
+    "Conditions",
+    "PodModel",
+]
 
+LIMITS = {"Q10": 0.1, "Q50": 0.5, "Q90": 0.9}
+MAX_BOOTSTRAP = 20_000
 OFFSET_PREDICTORS = ("linear", "quadrature", "rice")
 PREDICTORS = ("heuristic", *OFFSET_PREDICTORS, "observability")
 LINKS = ("lognormal", "loglogistic")
@@ -14,11 +27,15 @@ VARIABLES = ("wind_m_s", "noise_mol_m2", "resolution_m")
 
 @dataclass(frozen=True)
 class Conditions:
-    """The variables beside the rate. In calculations each may also be an array."""
+    """The variables beside the rate. Each is a number, an array, or None where unknown."""
 
-    wind_m_s: float | None = None
-    noise_mol_m2: float | None = None
-    resolution_m: float | None = None
+    wind_m_s: Any = None
+    noise_mol_m2: Any = None
+    resolution_m: Any = None
+
+    def apply(self, function: Callable[[Any], Any]) -> Conditions:
+        """To each variable that is known."""
+        return Conditions(*(None if value is None else function(value) for value in vars(self).values()))
 
 
 @dataclass(frozen=True)
