@@ -1,0 +1,153 @@
+"""Lay many plumes into a user's scene, one at a time, and see which are found."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..analysis import analyze_all
+from ..detection.choices import Detector
+from ..detection.origins import detect
+from ..errors import InputError
+from ..grid import grow_box
+from ..masking.step import mask_plume
+from ..options import field_kinds
+from ..plume import Plume
+from ..pod.curve import KG_H_PER_MOL_S
+from ..pod.fit import Releases
+from ..pod.presets import Conditions
+from ..pod.scene_noise import SITE_RADIUS_M, pod_noise
+from ..progress import Progress, silent
+from ..scene import Scene, SceneSource
+from ..settings import Settings, Wind
+from ..units import KG_M2_PER_PPM_M, convert
+from .choices import Source, Trials
+from .field import PlumeField
+from .scenes import laid_into, plume_ppm_m
+
+__all__ = ["TRIAL_COLUMNS", "Trial", "recovery", "releases_of", "run_trials"]
+
+_REACH_M = 2000
+_HIT_PX = 10
+_MAX_TRIES = 2000
+# Rates are drawn between these values of q/(u·n·a) unless given.
+_Z_RANGE = (0.7, 70.0)
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One row of the table, with the plume layer's names where it has them."""
+
+    trial: int
+    origin_lon: float
+    origin_lat: float
+    true_rate_kg_h: float
+    wind_m_s: float
+    wind_from_deg: float
+    noise_ppm_m: float
+    pixel_m: float
+    false_alarm: int  # the site fires without the plume too, so the trial says nothing of the PoD
+    detected: int | None
+    method: str | None = None
+    true_ime_kg: float | None = None  # of the laid plume, inside the mask
+    ime_kg: float | None = None
+    length_m: float | None = None
+    background_ppm_m: float | None = None
+    rate_kg_h: float | None = None
+    rate_sd_kg_h: float | None = None
+
+
+TRIAL_COLUMNS = field_kinds(Trial)
+
+
+def _sites(source: SceneSource, rng: np.random.Generator) -> Iterator[tuple[Scene, tuple[float, float], float]]:
+    """Random places with data around them: a window, the place in it, and the noise there."""
+    grid, pixel_m = source.grid, source.grid.pixel_m
+    reach, near = int(np.clip(_REACH_M / pixel_m, 48, 80)), max(round(SITE_RADIUS_M / pixel_m), 6)
+    margin = np.minimum(reach, np.array(grid.shape) // 3)
+    while True:
+        for _ in range(_MAX_TRIES):
+            place = rng.uniform(margin, grid.shape - margin)
+            row, col = place.astype(int).tolist()
+            box = grow_box(np.s_[row : row + 1, col : col + 1], reach, grid.shape)
+            scene, row, col = source.read(box), row - box[0].start, col - box[1].start
+            site = scene.crop(grow_box(np.s_[row : row + 1, col : col + 1], near, scene.grid.shape))
+            noise = pod_noise(site.values, site.sigma, "sigma")
+            if scene.valid[row, col] and site.valid.mean() > 0.5 and noise > 0:
+                yield scene, (place[1] - box[1].start, place[0] - box[0].start), noise
+                break
+        else:
+            raise InputError("The raster is all nodata, or has no noise, nearly everywhere. Use a whole scene.")
+
+
+def _finds(scene: Scene, place: tuple[float, float], origin: Plume, detector: str, settings: Settings) -> bool:
+    if detector == "mask":
+        return mask_plume(SceneSource(scene), origin, settings).plume.status != "no_plume"
+    found = detect(scene, Detector(detector), Wind(origin.wind_m_s, None, origin.wind_from_deg))
+    return any(math.dist((o.col, o.row), place) <= _HIT_PX for o in found)
+
+
+def run_trials(
+    source: SceneSource,
+    trials: Trials,
+    plume: Source,
+    settings: Settings,
+    field: PlumeField | None = None,
+    progress: Progress = silent,
+) -> list[Trial]:
+    """`plume` gives the seed, the blur and the length. The wind is taken as exactly known."""
+    rng, rows = np.random.default_rng(plume.seed), []
+    for number, (scene, place, noise) in zip(range(1, trials.trials + 1), _sites(source, rng)):
+        progress(number / trials.trials)
+        wind, bearing = rng.uniform([trials.min_wind, 0], [trials.max_wind, 360]).tolist()
+        unit = (
+            KG_H_PER_MOL_S
+            * (trials.min_wind + trials.max_wind)
+            / 2
+            * convert(noise, "ppm_m", "mol_m2")
+            * scene.grid.pixel_m
+        )
+        low = trials.min_rate or min(_Z_RANGE[0] * unit, (trials.max_rate or math.inf) / 10)
+        rate = math.exp(rng.uniform(math.log(low), math.log(trials.max_rate or max(_Z_RANGE[1] * unit, 10 * low))))
+        laid = replace(
+            plume, rate=min(rate, 1e6), wind_speed=wind, wind_from=bearing, seed=int(rng.integers(2**31 - 1))
+        )
+        lon, lat = (float(value[0]) for value in scene.grid.lonlat(*place))
+        origin = Plume(origin_lon=lon, origin_lat=lat, wind_m_s=wind, wind_sd_m_s=0.0, wind_from_deg=bearing)
+        row = Trial(number, lon, lat, laid.rate, wind, bearing, noise, scene.grid.pixel_m, 1, None)
+        if not _finds(scene, place, origin, trials.detector, settings):
+            truth = plume_ppm_m(scene, place, laid, field)
+            with_plume = laid_into(scene, truth)
+            row = replace(
+                row, false_alarm=0, detected=int(_finds(with_plume, place, origin, trials.detector, settings))
+            )
+        if row.detected and (found := analyze_all(SceneSource(with_plume), [origin], settings)[0]).outline:
+            true_ime_kg = float(
+                (truth * scene.grid.areas_m2)[found.outline.mask(scene.grid) & scene.valid].sum(dtype=float)
+            )
+            names = ("method", "ime_kg", "length_m", "background_ppm_m", "rate_kg_h", "rate_sd_kg_h")
+            row = replace(
+                row, true_ime_kg=true_ime_kg * KG_M2_PER_PPM_M, **{name: getattr(found, name) for name in names}
+            )
+        rows.append(row)
+    return rows
+
+
+def releases_of(rows: list[Trial]) -> Releases:
+    table = [(r.true_rate_kg_h, r.detected, r.wind_m_s, r.noise_ppm_m, r.pixel_m) for r in rows if not r.false_alarm]
+    rate, detected, wind, noise, pixel = np.array(table, float).reshape(-1, 5).T
+    return Releases(rate, detected == 1, Conditions(wind, noise * convert(1.0, "ppm_m", "mol_m2"), pixel))
+
+
+def recovery(rows: list[Trial]) -> tuple[float, float]:
+    """The median ratios of recovered to true IME and rate."""
+    ratios = [
+        (row.ime_kg / row.true_ime_kg, row.rate_kg_h / row.true_rate_kg_h)
+        for row in rows
+        if row.rate_kg_h and row.ime_kg and row.true_ime_kg
+    ]
+    ime, rate = np.median(ratios, axis=0) if ratios else (math.nan, math.nan)
+    return float(ime), float(rate)
