@@ -9,12 +9,13 @@ from .errors import PlumeworksError
 
 if TYPE_CHECKING:
     from .analysis import analyze
+    from .batch.api import run_batch
     from .plume import Plume
 
-__all__ = ["Plume", "PlumeworksError", "analyze"]
+__all__ = ["Plume", "PlumeworksError", "analyze", "run_batch"]
 
 # Imported on first use, so that QGIS starts fast and the plugin loads without numpy or rasterio.
-_MODULES = {"Plume": ".plume", "analyze": ".analysis"}
+_MODULES = {"Plume": ".plume", "analyze": ".analysis", "run_batch": ".batch.api"}
 
 
 def __getattr__(name: str) -> Any:

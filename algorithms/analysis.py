@@ -11,7 +11,7 @@ from typing import Any, Callable
 from .errors import InputError
 from .masking.step import flag_shape, mask_plume
 from .methods import COMPARED
-from .options import options_of
+from .options import split_options
 from .plume import Plume
 from .progress import Progress, part, silent
 from .quantification.correction import correct_background
@@ -50,9 +50,7 @@ def require_one(plumes: Sequence[Plume]) -> None:
         raise InputError(plumes[0].message)
 
 
-def _masks(
-    source: SceneSource, origins: Sequence[Plume], settings: Settings, progress: Progress
-) -> list[Plume]:
+def _masks(source: SceneSource, origins: Sequence[Plume], settings: Settings, progress: Progress) -> list[Plume]:
     return each(origins, lambda origin: mask_plume(source, origin, settings).plume, progress)
 
 
@@ -80,9 +78,7 @@ def compare_methods(
 ) -> dict[str, list[Plume]]:
     """The three papers' methods, as published, on the same origins."""
     return {
-        method: analyze_all(
-            source, origins, settings.as_published(method), part(progress, n / 3, (n + 1) / 3)
-        )
+        method: analyze_all(source, origins, settings.as_published(method), part(progress, n / 3, (n + 1) / 3))
         for n, method in enumerate(COMPARED)
     }
 
@@ -141,12 +137,10 @@ def analyze(
     PlumeworksError
         With the cause and the remedy.
     """
-    if unknown := options.keys() - options_of(Settings).keys() - options_of(Wind).keys():
-        raise InputError(f"analyze has no option {', '.join(sorted(unknown))}. See docs/reference.md.")
+    given = {"wind_speed": wind_speed, "method": method, "units": units}
+    settings, wind = split_options(options | given, Settings, Wind)
     if wind_speed is None:
         raise InputError("There is no wind speed. Give wind_speed in m/s.")
-    wind = Wind(wind_speed, **{name: options.pop(name) for name in options_of(Wind) if name in options})
-    settings = Settings(method=method, units=units, **options)
     row = with_wind(Plume(origin_lon=float(origin[0]), origin_lat=float(origin[1])), wind)
     with EnhancementRaster(path, settings) as source:
         plumes = analyze_all(source, [row], settings)

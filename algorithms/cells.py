@@ -18,23 +18,15 @@ _NUMBER = {
     mark: re.compile(
         rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{group} ']\d{{3}})+)(?:\{mark}\d*)?|\{mark}\d+)(?:[eE][+-]?\d+)?"
     )
-    for mark, group in (".,", ",.")
+    for mark, group in ((".", ","), (",", "."))
 }
-_OUTCOMES = {
-    **dict.fromkeys(
-        "1 true t yes y tp fp detected hit x ✓ wahr ja vrai oui verdadero sí si sim".split(), 1.0
-    ),
-    **dict.fromkeys(
-        "0 false f no n fn tn missed miss undetected falsch nein faux non falso não".split(), 0.0
-    ),
-    **{"true positive": 1.0, "false positive": 1.0, "false negative": 0.0, "true negative": 0.0},
-    "not detected": 0.0,
-}
-_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()
+_YES = "true|t|yes|y|tp|fp|true positive|false positive|detected|hit|x|✓|wahr|ja|vrai|oui|verdadero|sí|si|sim"
+_NO = "false|f|no|n|fn|tn|false negative|true negative|not detected|undetected|missed|miss|falsch|nein|faux|non|falso"
+_OUTCOMES = dict.fromkeys(_YES.split("|"), 1.0) | dict.fromkeys(_NO.split("|"), 0.0)
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)\b,?(.*)")
 _NAMED_MONTH = re.compile(
-    r"(?:[a-z]{3,9}, )?(?:(\d\d?)[-. ]+([a-z]{3,9})\.?|([a-z]{3,9})\.? (\d\d?))[-, ]+(\d{4}|\d\d)\b,?(.*)",
-    re.I,
+    r"(?:[a-z]{3,9}, )?(?:(\d\d?)[-. ]+([a-z]{3,9})\.?|([a-z]{3,9})\.? (\d\d?))[-, ]+(\d{4}|\d\d)\b,?(.*)", re.I
 )
 _HALF_DAY = re.compile(r"(\d\d?)(:\d\d(?::\d\d)?)\s*([ap])\.?m\.?", re.I)
 
@@ -122,15 +114,4 @@ def seconds(cell: Any, zone: tzinfo, day_comes_first: bool | None) -> float | No
 
 def is_missing(cell: str) -> bool:
     """Whether a text is a way of writing "no value"."""
-    return cell[0] == "#" or cell.casefold() in (
-        "na",
-        "n/a",
-        "n.a.",
-        "nan",
-        "null",
-        "none",
-        "-",
-        "–",
-        "—",
-        "?",
-    )
+    return cell[0] == "#" or cell.casefold() in ("na", "n/a", "n.a.", "nan", "null", "none", "-", "–", "—", "?")

@@ -8,6 +8,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,7 @@ from rasterio.crs import CRS
 
 from .errors import InputError
 
-__all__ = ["GEOD", "WGS84", "Box", "Grid", "bounding_box", "grow_box", "reproject", "strips", "utm_crs"]
+__all__ = ["GEOD", "WGS84", "Box", "Grid", "bounding_box", "grow_box", "reproject", "strips", "tiles", "utm_crs"]
 
 WGS84 = CRS.from_epsg(4326)
 GEOD = Geod(ellps="WGS84")
@@ -28,15 +29,19 @@ Box = tuple[slice, slice]
 
 
 def reproject(source: CRS, target: CRS, x: Any, y: Any) -> tuple[np.ndarray, np.ndarray]:
-    """Transform coordinates, as 1-D arrays. Points that the target cannot hold are not finite."""
+    """Transform coordinates, as 1-D arrays. Points that the target cannot hold are NaN."""
     x, y = np.ravel(x).astype(float), np.ravel(y).astype(float)
     if source is target or source.to_wkt() == target.to_wkt():
         return x, y
     try:
         new_x, new_y = warp.transform(source, target, x, y)
     except CPLE_BaseError:
-        return np.full_like(x, np.nan), np.full_like(y, np.nan)
-    return np.array(new_x), np.array(new_y)
+        # One such point fails the whole call.
+        if x.size == 1:
+            return np.array([np.nan]), np.array([np.nan])
+        new_x, new_y = np.hstack([reproject(source, target, *point) for point in zip(x, y)])
+    known = np.isfinite(new_x) & np.isfinite(new_y)
+    return np.where(known, new_x, np.nan), np.where(known, new_y, np.nan)
 
 
 def utm_crs(lon: float, lat: float) -> CRS:
@@ -61,6 +66,10 @@ def grow_box(box: Box, margin: int, shape: tuple[int, ...]) -> Box:
 def strips(span: slice, size: int) -> Iterator[slice]:
     """Cut a range into consecutive pieces of at most `size`."""
     return (slice(start, min(start + size, span.stop)) for start in range(span.start, span.stop, size))
+
+
+def tiles(box: Box, size: int) -> Iterator[Box]:
+    return ((rows, cols) for rows in strips(box[0], size) for cols in strips(box[1], size))
 
 
 @dataclass(frozen=True)
@@ -89,16 +98,17 @@ class Grid:
         lon, lat = reproject(self.crs, WGS84, *(self.transform * (np.ravel(col), np.ravel(row))))
         return np.where(np.abs(lon) > 180, (lon + 180) % 360 - 180, lon), lat
 
-    def pixel(self, lon: float, lat: float) -> tuple[float, float]:
-        """Return (column, row), NaN where the projection cannot hold the point."""
-        (x,), (y,) = reproject(WGS84, self.crs, lon, lat)
-        if not np.isfinite(x + y):
-            return math.nan, math.nan
+    def pixels(self, lon: Any, lat: Any) -> tuple[np.ndarray, np.ndarray]:
+        """Return columns and rows, NaN where the projection cannot hold a point."""
+        x, y = reproject(WGS84, self.crs, lon, lat)
         if self.crs.is_geographic:
             # The grid may count longitude from 0 to 360, or run across the antimeridian.
             centre = (self.transform * (self.width / 2, self.height / 2))[0]
-            x += 360 * round((centre - x) / 360)
-        col, row = ~self.transform * (x, y)
+            x += 360 * np.round((centre - x) / 360)
+        return ~self.transform * (x, y)
+
+    def pixel(self, lon: float, lat: float) -> tuple[float, float]:
+        (col,), (row,) = self.pixels(lon, lat)
         return float(col), float(row)
 
     def box_around(self, bounds: tuple[float, float, float, float]) -> Box:
@@ -107,6 +117,12 @@ class Grid:
         cols, rows = ~self.transform * (np.array([xmin, xmin, xmax, xmax]), np.array([ymin, ymax] * 2))
         rows, cols = (slice(math.floor(v.min() + 1e-6), math.ceil(v.max() - 1e-6)) for v in (rows, cols))
         return rows, cols
+
+    def overlaps(self, other: Grid) -> bool:
+        """Whether the bounding boxes meet."""
+        corners = self.transform * (np.array([0, 0, 1, 1]) * self.width, np.array([0, 1, 0, 1]) * self.height)
+        cols, rows = ~other.transform * reproject(self.crs, other.crs, *corners)
+        return bool(cols.max() > 0 and cols.min() < other.width and rows.max() > 0 and rows.min() < other.height)
 
     def box_of(self, window: Grid) -> Box:
         """Where a crop of this grid lies in it."""
@@ -123,7 +139,18 @@ class Grid:
         angle = np.radians(azimuth)
         return np.stack([metres * np.sin(angle), metres * np.cos(angle)], axis=1)
 
-    def pixel_areas_m2(self) -> np.ndarray:
+    @cached_property
+    def frame(self) -> np.ndarray:
+        """That matrix at the centre."""
+        return self.frames(self.width / 2, self.height / 2)[0]
+
+    @property
+    def pixel_m(self) -> float:
+        """The square root of the central pixel's ground area."""
+        return math.sqrt(abs(np.linalg.det(self.frame)))
+
+    @cached_property
+    def areas_m2(self) -> np.ndarray:
         """Every pixel's ground area, interpolated between the corners."""
         last_col, last_row = self.width - 0.5, self.height - 0.5
         frames = self.frames([0.5, last_col, 0.5, last_col], [0.5, 0.5, last_row, last_row])

@@ -93,9 +93,7 @@ _PLAIN_WIND = Calibration(1.0, 0.0)
 
 # The sources are in docs/methods.md.
 METHODS = {
-    "carbonmapper": Method(
-        "Carbon Mapper", "carbonmapper", _PLAIN_WIND, chord=True, standard_atmosphere=True
-    ),
+    "carbonmapper": Method("Carbon Mapper", "carbonmapper", _PLAIN_WIND, chord=True, standard_atmosphere=True),
     "carbonmapper_aviris": Method(
         "Carbon Mapper, AVIRIS", "carbonmapper_aviris", _PLAIN_WIND, chord=True, standard_atmosphere=True
     ),

@@ -9,9 +9,9 @@ import numpy as np
 from scipy import fft, ndimage
 
 from .grid import bounding_box
-from .morphology import EIGHT, dilate, drop_small
+from .morphology import EIGHT, dilate
 
-__all__ = ["MIN_BACKGROUND_PIXELS", "Noise", "level_and_scatter", "noise_around", "smooth", "thin"]
+__all__ = ["MIN_BACKGROUND_PIXELS", "Noise", "level_and_scatter", "noise_around", "smooth", "standing_out", "thin"]
 
 MIN_BACKGROUND_PIXELS = 30
 _MAX_LAG = 16
@@ -54,6 +54,15 @@ def smooth(values: np.ndarray, sigma_px: float, fill: float) -> np.ndarray:
     return ndimage.gaussian_filter(filled, sigma_px, mode="constant", cval=fill, truncate=3.0)
 
 
+def standing_out(signal: np.ndarray) -> np.ndarray:
+    """Pixels of an image that are high alone, or together with their neighbours."""
+    level, scatter = level_and_scatter(signal)
+    excess = np.nan_to_num(np.clip(signal - level, -4 * scatter, 8 * scatter))
+    smoothed = np.where(np.isfinite(signal), ndimage.uniform_filter(excess, 5), np.nan)
+    centre, spread = level_and_scatter(smoothed)
+    return (excess > 4 * scatter) | dilate(smoothed > centre + 3.5 * spread, 1)
+
+
 def _lag_products(field: np.ndarray, lag: int) -> np.ndarray:
     """Σ f(x)·f(x + d) for every shift d of up to `lag` pixels, with no shift at the centre."""
     shape = [fft.next_fast_len(size + 2 * lag + 1, real=True) for size in field.shape]
@@ -82,6 +91,8 @@ def _correlation(residual: np.ndarray, usable: np.ndarray) -> np.ndarray:
     if residual.size > _MAX_PATCH**2:
         patch = tuple(slice(max(n - _MAX_PATCH, 0) // 2, (n + _MAX_PATCH) // 2) for n in residual.shape)
         residual, usable = residual[patch], usable[patch]
+    # Gas outside the mask would pass for correlated noise.
+    usable = usable & (residual > -4) & ~dilate(standing_out(residual), 2)
     if np.count_nonzero(usable) < MIN_BACKGROUND_PIXELS:
         return np.ones((1, 1))
     residual = np.where(usable, residual - residual[usable].mean(), 0)
@@ -105,6 +116,4 @@ def noise_around(values: np.ndarray, plume: np.ndarray) -> Noise:
     if scatter == 0:
         return Noise(level, 0.0, pixels, np.ones((1, 1)))
     residual = (values - level) / scatter
-    # Puffs outside the mask would pass for correlated noise.
-    clear &= (np.abs(residual) < 4) & ~dilate(drop_small(residual > 4, 3), 3)
     return Noise(level, scatter, pixels, _correlation(residual, clear))

@@ -5,12 +5,15 @@ from __future__ import annotations
 import dataclasses
 import math
 import numbers
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 from .errors import InputError
 
-__all__ = ["Option", "check_options", "option", "options_of"]
+__all__ = ["Option", "check_options", "field_kinds", "option", "options_of", "overridden", "split_options"]
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -48,9 +51,7 @@ def option(default: Any, label: str, help: str, **details: Any) -> Any:
         details["kind"] = str
     elif isinstance(default, bool):
         details["kind"] = bool
-    return dataclasses.field(
-        default=default, metadata={"option": Option(label, help, default=default, **details)}
-    )
+    return dataclasses.field(default=default, metadata={"option": Option(label, help, default=default, **details)})
 
 
 def options_of(settings: Any, *steps: str) -> dict[str, Option]:
@@ -62,3 +63,23 @@ def options_of(settings: Any, *steps: str) -> dict[str, Option]:
 def check_options(settings: Any) -> None:
     for name, spec in options_of(settings).items():
         spec.check(name.upper(), getattr(settings, name))
+
+
+def split_options(values: Mapping[str, Any], *kinds: type) -> list[Any]:
+    """One settings object of each kind from keyword arguments, none of which may be left over."""
+    if unknown := values.keys() - {name for kind in kinds for name in options_of(kind)}:
+        raise InputError(f"There is no option {', '.join(sorted(unknown))}. See docs/reference.md.")
+    return [kind(**{name: values[name] for name in options_of(kind) if name in values}) for kind in kinds]
+
+
+def field_kinds(record: type) -> dict[str, type]:
+    """The column types of a dataclass's text and number fields."""
+    kinds = {"str": str, "float": float, "int": int}
+    named = {field.name: str(field.type).removesuffix(" | None") for field in dataclasses.fields(record)}
+    return {name: kinds[kind] for name, kind in named.items() if kind in kinds}
+
+
+def overridden(record: T, values: Mapping[str, Any]) -> T:
+    """A copy of a dataclass with those of the values that are not None."""
+    copy: Any = record
+    return dataclasses.replace(copy, **{name: value for name, value in values.items() if value is not None})

@@ -73,9 +73,7 @@ class Outline:
     def box_in(self, grid: Grid, what: str) -> Box:
         """The grid's pixels under the bounding box."""
         if not self.touches(grid):
-            raise InputError(
-                f"{what} lies outside the raster. Check that it belongs to this scene, and its CRS."
-            )
+            raise InputError(f"{what} lies outside the raster. Check that it belongs to this scene, and its CRS.")
         return grow_box(grid.box_around(self.to(grid.crs).bounds), 0, grid.shape)
 
     def mask(self, grid: Grid) -> np.ndarray:

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from .errors import InputError
 from .flags import FLAGS, flags_of_step
+from .options import field_kinds
 
 if TYPE_CHECKING:
     from .outline import Outline
@@ -139,7 +140,7 @@ class Plume:
     @classmethod
     def from_row(cls, row: Mapping[str, Any], outline: Outline | None = None) -> Plume:
         values: dict[str, Any] = {}
-        for name, (kind, _) in FIELDS.items():
+        for name, kind in FIELDS.items():
             value = row.get(name)
             if value is None or value == "" or (isinstance(value, float) and math.isnan(value)):
                 continue
@@ -153,11 +154,7 @@ class Plume:
         return cls(**values, outline=outline)
 
 
-FIELDS: dict[str, tuple[type, str]] = {
-    field.name: ({"s": str, "f": float, "i": int}[str(field.type)[0]], field.metadata["help"])
-    for field in dataclasses.fields(Plume)
-    if field.metadata
-}
+FIELDS = field_kinds(Plume)
 
 # Every field that holds or follows from a rate.
 RATE_FIELDS = tuple(name for name in FIELDS if name.endswith("_kg_h"))
@@ -165,13 +162,4 @@ RATE_FIELDS = tuple(name for name in FIELDS if name.endswith("_kg_h"))
 WIND_FIELDS = ("wind_m_s", "wind_sd_m_s", "wind_from_deg", "wind_source")
 
 # What a row keeps when it is masked again, and what a user's own layer may supply.
-ORIGIN_FIELDS = (
-    "plume_id",
-    "source_id",
-    "origin_lon",
-    "origin_lat",
-    *WIND_FIELDS,
-    "elevation_m",
-    "acquired",
-    "note",
-)
+ORIGIN_FIELDS = ("plume_id", "source_id", "origin_lon", "origin_lat", *WIND_FIELDS, "elevation_m", "acquired", "note")

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
@@ -47,26 +46,11 @@ class Scene:
     def valid(self) -> np.ndarray:
         return np.isfinite(self.values)
 
-    @cached_property
-    def frame(self) -> np.ndarray:
-        """The matrix from a step in (column, row) to metres (east, north)."""
-        return self.grid.frames(self.grid.width / 2, self.grid.height / 2)[0]
-
-    @cached_property
-    def area_m2(self) -> np.ndarray:
-        return self.grid.pixel_areas_m2()
-
-    @property
-    def pixel_m(self) -> float:
-        return math.sqrt(abs(np.linalg.det(self.frame)))
-
-    def offsets_m(
-        self, origin: tuple[float, float], mask: np.ndarray | None = None
-    ) -> tuple[np.ndarray, np.ndarray]:
+    def offsets_m(self, origin: tuple[float, float], mask: np.ndarray | None = None) -> tuple[np.ndarray, np.ndarray]:
         """Metres east and north from `origin` (column, row) to all pixel centres, or those of `mask`."""
         rows, cols = np.ogrid[self.grid.box] if mask is None else np.nonzero(mask)
         cols, rows = (cols + 0.5 - origin[0]).astype(np.float32), (rows + 0.5 - origin[1]).astype(np.float32)
-        (a, b), (c, d) = self.frame.tolist()
+        (a, b), (c, d) = self.grid.frame.tolist()
         return a * cols + b * rows, c * cols + d * rows
 
     def crop(self, box: Box) -> Scene:

@@ -29,9 +29,7 @@ class Settings:
         step="read",
         advanced=False,
     )
-    gas: str = option(
-        "auto", "Gas", "auto is methane unless the file says CO2.", choices=("auto", *GASES), step="read"
-    )
+    gas: str = option("auto", "Gas", "auto is methane unless the file says CO2.", choices=("auto", *GASES), step="read")
     band: int | None = option(
         None, "Band", "The band with the enhancement, in a stack.", kind=int, low=1, high=9999, step="read"
     )
@@ -91,12 +89,7 @@ class Settings:
         False, "Dual plume", "Parallax shows the plume twice: take half its mass and area.", step="rate"
     )
     wind_slope: float | None = option(
-        None,
-        "Own wind slope",
-        "a in U_eff = a·U10 + b, in place of the method's.",
-        low=0,
-        high=5,
-        step="rate",
+        None, "Own wind slope", "a in U_eff = a·U10 + b, in place of the method's.", low=0, high=5, step="rate"
     )
     wind_intercept: float | None = option(
         None, "Own wind intercept (m/s)", "b in U_eff = a·U10 + b; 0 if empty.", low=-5, high=10, step="rate"
@@ -104,9 +97,7 @@ class Settings:
     calibration: str | None = option(
         None, "Wind calibration", "A file written by calibratewind.", kind=str, step="rate"
     )
-    withhold: bool = option(
-        False, "Withhold flagged rates", "Leave the rate of a flagged plume empty.", step="rate"
-    )
+    withhold: bool = option(False, "Withhold flagged rates", "Leave the rate of a flagged plume empty.", step="rate")
     seed: int = option(
         0, "Random seed", "For WorldView-3's Monte Carlo error.", kind=int, low=0, high=2**31 - 1, step="rate"
     )
@@ -153,8 +144,7 @@ class Settings:
     def as_published(self, method: str) -> Settings:
         """Another method, without the changes that only made sense for this one."""
         published = Settings().of("mask", "background", "ring", "compare")
-        own_wind = {"wind_slope": None, "wind_intercept": None, "calibration": None}
-        return replace(self, method=method, **published, **own_wind)
+        return replace(self, method=method, wind_slope=None, wind_intercept=None, calibration=None, **published)
 
     def corrects_background(self, method: str | None) -> bool:
         calibrated_so = method in METHODS and METHODS[str(method)].background
@@ -166,21 +156,10 @@ class Wind:
     """The 10 m wind. The names are those of the Processing parameters."""
 
     wind_speed: float | None = option(
-        None,
-        "Wind speed (m/s)",
-        "At 10 m, when the scene was taken.",
-        low=0,
-        high=60,
-        advanced=False,
-        step="wind",
+        None, "Wind speed (m/s)", "At 10 m, when the scene was taken.", low=0, high=60, advanced=False, step="wind"
     )
     wind_sd: float | None = option(
-        None,
-        "Wind error (m/s)",
-        "1σ. Empty: half the speed, as for a weather model.",
-        low=0,
-        high=60,
-        step="wind",
+        None, "Wind error (m/s)", "1σ. Empty: half the speed, as for a weather model.", low=0, high=60, step="wind"
     )
     wind_from: float | None = option(
         None,

@@ -60,9 +60,7 @@ class Table:
     def select(self, keep: Iterable[Any]) -> Table:
         rows = [row for row, kept in enumerate(keep) if kept]
         columns = {name: [column[row] for row in rows] for name, column in self.columns.items()}
-        return replace(
-            self, columns=columns, lines=[self.lines[row] for row in rows], default_decimal=self._decimal
-        )
+        return replace(self, columns=columns, lines=[self.lines[row] for row in rows], default_decimal=self._decimal)
 
     @cached_property
     def _decimal(self) -> str | None:
@@ -70,9 +68,7 @@ class Table:
         return self.default_decimal if not marks else marks.pop() if len(marks) == 1 else None
 
     def _ambiguous(self, name: str, row: int, doubt: str) -> InputError:
-        return InputError(
-            f"{self.name}, row {self.lines[row]}, field {name}: '{self.cells(name)[row]}' {doubt}."
-        )
+        return InputError(f"{self.name}, row {self.lines[row]}, field {name}: '{self.cells(name)[row]}' {doubt}.")
 
     def texts(self, name: str) -> list[str | None]:
         return [cells.text(cell) for cell in self.cells(name)]
@@ -98,9 +94,7 @@ class Table:
         day_first = cells.day_first(column)
         values = [cells.seconds(cell, zone, day_first) for cell in column]
         if None in values:
-            raise self._ambiguous(
-                name, values.index(None), "may have the day or the month first. Use YYYY-MM-DD"
-            )
+            raise self._ambiguous(name, values.index(None), "may have the day or the month first. Use YYYY-MM-DD")
         return np.array(values, float)
 
     def times(self, name: str, zone: tzinfo = timezone.utc) -> list[datetime | None]:

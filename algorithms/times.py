@@ -15,7 +15,7 @@ _ISO = re.compile(
     r"\s*(Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)?",
     re.IGNORECASE,
 )
-_STAMP = re.compile(r"(?<!\d)(20\d\d)(\d\d)(\d\d)[Tt_](\d\d)(\d\d)(\d\d)(?!\d)")
+_STAMP = re.compile(r"(?:(?<!\d)|(?<=AV3))(20\d\d)(\d\d)(\d\d)[Tt_](\d\d)(\d\d)(\d\d)(?!\d)")
 
 
 def parse_time(text: str, zone: tzinfo = timezone.utc) -> datetime | None:

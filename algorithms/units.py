@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from typing import Any
 
 from .errors import InputError
 
@@ -16,6 +17,7 @@ __all__ = [
     "UNIT_LABELS",
     "convert",
     "mol_m2_per_ppb",
+    "noise_mol_m2",
     "parse_unit",
     "standard_mol_m2_per_ppm_m",
 ]
@@ -65,6 +67,16 @@ def convert(value: float, unit: str, to: str = "ppm_m", gas: str = "ch4") -> flo
         if name not in mol_m2:
             raise InputError(f"Unknown unit '{name}'. Use one of: {', '.join(UNITS)}.")
     return value * (mol_m2[unit] / mol_m2[to])
+
+
+def noise_mol_m2(noise: Any, unit: str, typical: float) -> Any:
+    """Convert a noise, whose `typical` value must be one that an instrument could have."""
+    if typical > 0 and not 0.5 <= convert(typical, unit) <= 50_000:
+        raise InputError(
+            f"A noise of {typical:g} {UNIT_LABELS[unit]} is implausible; GHGSat's is 0.007 mol/m², which is "
+            "160 ppm·m or 20 ppb. Set NOISE_UNITS to the right unit."
+        )
+    return noise * convert(1.0, unit, "mol_m2")
 
 
 def standard_mol_m2_per_ppm_m(elevation_m: float) -> float:

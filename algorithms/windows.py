@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -20,9 +21,12 @@ MAX_OUTSIDE_PX = 16
 _MARGIN_PX = 40
 
 
-def covers(grid: Grid, lon: float, lat: float, margin_px: float = MAX_OUTSIDE_PX) -> bool:
-    col, row = grid.pixel(lon, lat)
-    return -margin_px <= col <= grid.width + margin_px and -margin_px <= row <= grid.height + margin_px
+def covers(grid: Grid, lon: Any, lat: Any, margin_px: float = MAX_OUTSIDE_PX) -> np.ndarray:
+    """For each point, whether it is on the grid or within a margin of it."""
+    col, row = grid.pixels(lon, lat)
+    return (np.abs(col - grid.width / 2) <= grid.width / 2 + margin_px) & (
+        np.abs(row - grid.height / 2) <= grid.height / 2 + margin_px
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +85,7 @@ class Patch:
 def _neighbours(grid: Grid, plume: Plume, others: Iterable[Plume]) -> np.ndarray:
     found = np.zeros(grid.shape, bool)
     for other in others:
-        same = other is plume or (other.plume_id, other.origin) == (plume.plume_id, plume.origin)
+        same = other.outline is plume.outline or (plume.origin and other.origin == plume.origin)
         elsewhen = other.scene and plume.scene and other.scene != plume.scene
         if same or elsewhen or other.review == "rejected" or not other.outline:
             continue

@@ -23,18 +23,16 @@ class SampleWind(Algorithm):
             p.layer("INPUT", "Origins or plumes", "With their times in a field acquired or datetime."),
             p.file("SCENE", "Scene", "An enhancement raster to take the time from, in place of that field."),
             *p.of_options(WindSource, basic=True),
-            p.sink(
-                "OUTPUT", "With wind", "The input with wind_m_s, wind_sd_m_s, wind_from_deg, wind_source."
-            ),
+            p.sink("OUTPUT", "With wind", "The input with wind_m_s, wind_sd_m_s, wind_from_deg, wind_source."),
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
         from ..algorithms.analysis import require_one
         from ..algorithms.errors import InputError
-        from ..algorithms.plume import RATE_FIELDS, WIND_FIELDS
+        from ..algorithms.plume import FIELDS, RATE_FIELDS, WIND_FIELDS
         from ..algorithms.readers.enhancement import scene_time
         from ..algorithms.readers.plume_table import is_ours
-        from .support.plumes import PLUME_KINDS, load_plumes
+        from .support.plumes import load_plumes
         from .support.tables import write_beside
         from .support.winds import sample, wind_source
 
@@ -47,6 +45,6 @@ class SampleWind(Algorithm):
         require_one(plumes)
         run.warn(*(f"Row {n}: {plume.message}" for n, plume in enumerate(plumes, 1) if plume.message))
         names = [*WIND_FIELDS, "acquired", *(RATE_FIELDS if is_ours(rows.table) else ())]
-        columns = {name: (PLUME_KINDS[name], [getattr(plume, name) for plume in plumes]) for name in names}
+        columns = {name: (FIELDS[name], [getattr(plume, name) for plume in plumes]) for name in names}
         write_beside(run, "OUTPUT", rows, columns, replace_own=True)
         return {}

@@ -53,9 +53,7 @@ def _sample(layer: QgsRasterLayer, band: int) -> Any:
 
     with open_raster(layer.source()) as dataset:
         step = max(dataset.shape) // _SAMPLE_SIDE + 1
-        return thin(
-            read_band(dataset, band, (slice(0, dataset.height), slice(0, dataset.width)), step), 10**6
-        )
+        return thin(read_band(dataset, band, (slice(0, dataset.height), slice(0, dataset.width)), step), 10**6)
 
 
 def style_enhancement(layer: QgsRasterLayer, band: int = 1) -> None:

@@ -16,8 +16,9 @@ from ..scene import Scene
 
 __all__ = ["Search", "Segmentation", "nearest_cluster", "vary_threshold"]
 
-# A noise-free simulation still needs a threshold: this share of its peak.
-_NOISE_FLOOR = 0.002
+# A scene whose scatter is under the first share of the plume's peak is a noise-free simulation. It still
+# needs a threshold, and takes the second share for its noise.
+_NOISE_FREE, _STAND_IN = 0.002, 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,8 +48,9 @@ class Search:
     def background(self) -> tuple[float, float]:
         """Level and scatter."""
         level, scatter = level_and_scatter(self.scene.values)
-        peak = float(np.nanmax(self.scene.values[self.near], initial=level))
-        return level, max(scatter, _NOISE_FLOOR * (peak - level))
+        # The third highest, since one wild pixel is no plume.
+        peak = float(np.sort(np.nan_to_num(self.scene.values[self.near] - level))[-3:].min())
+        return level, scatter if scatter > _NOISE_FREE * peak else _STAND_IN * max(peak, 0)
 
     @cached_property
     def noise(self) -> np.ndarray | float:

@@ -45,12 +45,16 @@ def in_scene(plume: Plume, source: SceneSource, settings: Settings) -> Plume:
 
 
 def _signal_to_noise(search: Search, mask: np.ndarray) -> float:
+    """Of the whole mask or of its core above 4.5 σ, whichever is higher: clutter dilutes the first."""
     box = grow_box(bounding_box(mask), _NOISE_MARGIN_PX, mask.shape)
-    values, inside = search.scene.values[box], mask[box]
-    level = search.background[0]
-    sigma = np.where(inside, np.broadcast_to(search.noise, mask.shape)[box], 0.0)
-    error = noise_around(values, inside).sd_of_sum(sigma)
-    return float(np.sum(values[inside].astype(float) - level) / error) if error > 0 else 0.0
+    excess, inside = search.scene.values[box] - search.background[0], mask[box]
+    noise, sigma = noise_around(excess, inside), np.broadcast_to(search.noise, mask.shape)[box]
+    core = inside & (excess > 4.5 * sigma)
+    ratios = []
+    for pixels in (inside, core) if np.count_nonzero(core) >= 3 else (inside,):
+        error = noise.sd_of_sum(np.where(pixels, sigma, 0.0))
+        ratios.append(float(excess[pixels].sum(dtype=float)) / error if error > 0 else 0.0)
+    return max(ratios)
 
 
 def mask_plume(source: SceneSource, origin: Plume, settings: Settings) -> Masked:
@@ -70,16 +74,9 @@ def mask_plume(source: SceneSource, origin: Plume, settings: Settings) -> Masked
     snr = _signal_to_noise(search, found.mask) if found.mask.any() else None
 
     plume = in_scene(origin.as_origin(), source, settings)
-    plume = plume.recording(values | {"method": method, "min_snr": settings.min_snr}).saying(
-        scene.info.remark
-    )
+    plume = plume.recording(values | {"method": method, "min_snr": settings.min_snr}).saying(scene.info.remark)
     plume = replace(
-        plume,
-        method=method,
-        mask_method=recipe,
-        noise_ppm_m=search.background[1],
-        pixel_m=located.pixel_m,
-        snr=snr,
+        plume, method=method, mask_method=recipe, noise_ppm_m=search.background[1], pixel_m=located.pixel_m, snr=snr
     )
     if snr is None or snr < settings.min_snr:
         unseen = not search.usable[search.near][: max(len(search.near[0]) // 8, 1)].all()
@@ -90,7 +87,7 @@ def mask_plume(source: SceneSource, origin: Plume, settings: Settings) -> Masked
     plume = replace(
         plume,
         pixels=int(np.count_nonzero(found.mask)),
-        area_m2=float(scene.area_m2[found.mask].sum(dtype=float)),
+        area_m2=float(scene.grid.areas_m2[found.mask].sum(dtype=float)),
         mask_spread=found.spread,
         outline=Outline.of_mask(found.mask, scene.grid),
     )

@@ -114,7 +114,7 @@ def _mass_spread(search: Search, found: WedgeMask) -> float:
     """Relative σ of the mass of the candidates whose length is within one σ of the median (section 5)."""
     values = np.nan_to_num(search.scene.values[found.box]).astype(float)
     distinct = {id(candidate): candidate for candidate in found.candidates}
-    measures = {key: (longest_chord_m(c, search.scene.frame), values[c].sum()) for key, c in distinct.items()}
+    measures = {key: (longest_chord_m(c, search.scene.grid.frame), values[c].sum()) for key, c in distinct.items()}
     lengths, masses = np.array([measures[id(candidate)] for candidate in found.candidates]).T
     typical = np.abs(lengths - np.median(lengths)) <= lengths.std() + 1e-6
     mass = values[found.mask[found.box]].sum()

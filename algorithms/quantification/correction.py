@@ -26,9 +26,7 @@ def ring_of(patch: Patch, settings: Settings) -> tuple[np.ndarray, float]:
     return background_ring(values, patch.outline, patch.others, settings.ring_inner, settings.ring_outer)
 
 
-def correct_background(
-    source: SceneSource, plume: Plume, settings: Settings, others: Sequence[Plume] = ()
-) -> Plume:
+def correct_background(source: SceneSource, plume: Plume, settings: Settings, others: Sequence[Plume] = ()) -> Plume:
     """Correct where the settings call for it. An earlier mass and rate are then out of date, and cleared."""
     if plume.outline is None or not settings.corrects_background(plume.method):
         return plume

@@ -8,11 +8,11 @@ import numpy as np
 from scipy.spatial import ConvexHull
 from scipy.spatial.distance import pdist
 
-__all__ = ["angle_between", "direction", "longest_chord_m"]
+__all__ = ["angle_between", "bearing_vector", "direction", "longest_chord_m"]
 
 
 def longest_chord_m(mask: np.ndarray, frame: np.ndarray) -> float:
-    """Maximum Feret diameter of the pixels' outer corners. `frame` is `Scene.frame`."""
+    """Maximum Feret diameter of the pixels' outer corners. `frame` is `Grid.frame`."""
     rows = np.flatnonzero(mask.any(axis=1))
     left, right = mask[rows].argmax(axis=1), mask.shape[1] - mask[rows, ::-1].argmax(axis=1)
     corners = np.column_stack([np.r_[left, left, right, right], np.r_[rows, rows + 1, rows, rows + 1]])
@@ -30,3 +30,8 @@ def direction(east: np.ndarray, north: np.ndarray, mass: np.ndarray) -> tuple[fl
 
 def angle_between(a_deg: float, b_deg: float) -> float:
     return abs((a_deg - b_deg + 180) % 360 - 180)
+
+
+def bearing_vector(bearing_deg: float) -> np.ndarray:
+    """The unit vector (east, north)."""
+    return np.array([math.sin(math.radians(bearing_deg)), math.cos(math.radians(bearing_deg))])

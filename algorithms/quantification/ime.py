@@ -66,9 +66,7 @@ def ime_rate(
         )
     per_kg = SECONDS_PER_HOUR * ueff / plume.length_m
     rate = per_kg * plume.ime_kg
-    ueff_sd = math.hypot(
-        line.slope * wind_sd_m_s, line.slope_sd * wind_m_s, line.intercept_sd_m_s, line.scatter_m_s
-    )
+    ueff_sd = math.hypot(line.slope * wind_sd_m_s, line.slope_sd * wind_m_s, line.intercept_sd_m_s, line.scatter_m_s)
     wind, length = rate * ueff_sd / ueff, rate * plume.length_sd_m / plume.length_m
     retrieval, mask = per_kg * plume.retrieval_sd_kg, per_kg * plume.mask_sd_kg
     if method.monte_carlo:

@@ -34,8 +34,8 @@ def pixel_errors(scene: Scene, mask: np.ndarray, noise: Noise) -> np.ndarray:
 def plume_length(scene: Scene, mask: np.ndarray, chord: bool) -> tuple[float, float]:
     """Return L and its 1σ error from the pixel size, in m."""
     if chord:
-        return longest_chord_m(mask, scene.frame), scene.pixel_m
-    length = math.sqrt(scene.area_m2[mask].sum(dtype=float))
+        return longest_chord_m(mask, scene.grid.frame), scene.grid.pixel_m
+    length = math.sqrt(scene.grid.areas_m2[mask].sum(dtype=float))
     # Each pixel on the boundary is partly plume, by a share anywhere between 0 and 1.
     boundary = np.count_nonzero(mask & dilate(~mask, 1))
     return length, length * math.sqrt(boundary / 12) / (2 * np.count_nonzero(mask))

@@ -13,6 +13,7 @@ from ..masking.step import in_scene
 from ..methods import MASKS, METHODS, Calibration, choose_method
 from ..morphology import dilate
 from ..noise import Noise, noise_around
+from ..options import overridden
 from ..plume import RATE_FIELDS, Plume
 from ..pod.limit import with_detection_limit
 from ..readers.calibration import StoredCalibration, read_calibration
@@ -20,7 +21,7 @@ from ..scene import SceneSource
 from ..settings import Settings, Wind
 from ..windows import Patch, patch_of
 from .flux import Flux, cross_sectional_flux
-from .geometry import direction
+from .geometry import bearing_vector, direction
 from .ime import Measurement, ime_rate
 from .measure import drawn_mask_spread, kg_m2_per_ppm_m, pixel_errors, plume_length
 from .quality import scene_flags, shape_flags, wind_flags
@@ -45,8 +46,7 @@ def with_wind(plume: Plume, wind: Wind) -> Plume:
     """Set the wind. What `wind` leaves empty stays as the row has it, unless the speed changes."""
     if wind.wind_speed is not None and wind.wind_speed != plume.wind_m_s:
         plume = replace(plume, wind_m_s=wind.wind_speed, wind_sd_m_s=None, wind_source=wind.wind_source)
-    given = {"wind_sd_m_s": wind.wind_sd, "wind_from_deg": wind.wind_from}
-    return replace(plume, **{name: value for name, value in given.items() if value is not None})
+    return overridden(plume, {"wind_sd_m_s": wind.wind_sd, "wind_from_deg": wind.wind_from})
 
 
 def _wind_of(plume: Plume) -> tuple[float, float]:
@@ -88,8 +88,8 @@ def _as_drawn(plume: Plume, patch: Patch) -> Plume:
         (lon,), (lat,) = scene.grid.lonlat(col + 0.5, row + 0.5)
         plume = replace(plume, origin_lon=float(lon), origin_lat=float(lat))
         plume = plume.saying("The origin is taken at the strongest pixel.")
-    area_m2 = float(scene.area_m2[patch.mask].sum(dtype=float))
-    return replace(plume, pixels=pixels, area_m2=area_m2, pixel_m=plume.pixel_m or scene.pixel_m)
+    area_m2 = float(scene.grid.areas_m2[patch.mask].sum(dtype=float))
+    return replace(plume, pixels=pixels, area_m2=area_m2, pixel_m=plume.pixel_m or scene.grid.pixel_m)
 
 
 def _measure(plume: Plume, patch: Patch, noise: Noise, kg_per_ppm_m: np.ndarray, share: float) -> Measurement:
@@ -98,8 +98,7 @@ def _measure(plume: Plume, patch: Patch, noise: Noise, kg_per_ppm_m: np.ndarray,
     background, weights = plume.background_ppm_m or 0.0, share * kg_per_ppm_m
     ime_kg = float(np.sum((scene.values[mask].astype(float) - background) * weights[mask]))
     retrieval_sd_kg = math.hypot(
-        noise.sd_of_sum(pixel_errors(scene, mask, noise) * weights),
-        (plume.bg_sd_ppm_m or 0.0) * weights[mask].sum(),
+        noise.sd_of_sum(pixel_errors(scene, mask, noise) * weights), (plume.bg_sd_ppm_m or 0.0) * weights[mask].sum()
     )
     spread = plume.mask_spread
     if spread is None or plume.edited:
@@ -109,9 +108,7 @@ def _measure(plume: Plume, patch: Patch, noise: Noise, kg_per_ppm_m: np.ndarray,
     return Measurement(ime_kg, length_m * scale, retrieval_sd_kg, spread * ime_kg, length_sd_m * scale)
 
 
-def quantify_plume(
-    source: SceneSource, plume: Plume, settings: Settings, others: Sequence[Plume] = ()
-) -> Quantified:
+def quantify_plume(source: SceneSource, plume: Plume, settings: Settings, others: Sequence[Plume] = ()) -> Quantified:
     """Weigh a row's outline with the row's wind."""
     if plume.outline is None and plume.status in ("no_plume", "failed"):
         return Quantified(with_detection_limit(source, plume, settings))
@@ -132,7 +129,7 @@ def quantify_plume(
     if METHODS[method].standard_atmosphere and scene.info.unit == "ppm_m" and elevation is None:
         plume = plume.saying(_SEA_LEVEL)
     share = 0.5 if settings.dual_plume else 1.0
-    kg_per_ppm_m = factor * scene.area_m2.astype(float)
+    kg_per_ppm_m = factor * scene.grid.areas_m2.astype(float)
     measured = _measure(plume, patch, noise, kg_per_ppm_m, share)
     plume = replace(
         plume,
@@ -144,11 +141,7 @@ def quantify_plume(
         noise_ppm_m=plume.noise_ppm_m or noise.scatter,
     ).recording(
         settings.of("rate")
-        | {
-            "method": method,
-            "elevation": elevation,
-            "background": "on" if plume.bg_pixels is not None else "off",
-        }
+        | {"method": method, "elevation": elevation, "background": "on" if plume.bg_pixels is not None else "off"}
         | {"wind_speed": speed, "wind_sd": speed_sd, "wind_from": plume.wind_from_deg}
         | {"calibration_line": asdict(own.line) if own else None}
     )
@@ -162,8 +155,8 @@ def quantify_plume(
     level = noise.level if plume.background_ppm_m is None else plume.background_ppm_m
     mass_kg, core = (scene.values[flanks] - level) * kg_per_ppm_m[flanks] * share, mask[flanks]
     axis_deg, one_sided = direction(east[core], north[core], mass_kg[core])
-    along_m = east * math.sin(math.radians(axis_deg)) + north * math.cos(math.radians(axis_deg))
-    flux = cross_sectional_flux(along_m, mass_kg, scene.pixel_m, speed, speed_sd)
+    along_m = bearing_vector(axis_deg) @ [east, north]
+    flux = cross_sectional_flux(along_m, mass_kg, scene.grid.pixel_m, speed, speed_sd)
 
     flags = [
         *shape_flags(scene, patch.outline, patch.others),

@@ -33,9 +33,7 @@ def _value(log: Log, now: float) -> float:
     return float(np.interp(now, log.seconds, log.values)) if gap <= HOUR_S else math.nan
 
 
-def anemometer_wind(
-    mast: Anemometer, name: str, height_m: float, lon: float, lat: float, time: datetime
-) -> Wind:
+def anemometer_wind(mast: Anemometer, name: str, height_m: float, lon: float, lat: float, time: datetime) -> Wind:
     if mast.place and (distance_m := GEOD.inv(*mast.place, lon, lat)[2]) > _MAX_DISTANCE_M:
         raise InputError(f"The origin is {distance_m / 1000:.0f} km from the anemometer {name}. Use a model.")
     now = time.timestamp()
@@ -44,10 +42,6 @@ def anemometer_wind(
         raise outside_in_time(time, mast.speed.seconds, name)
     to_10_m = math.log(10 / _ROUGHNESS_M) / math.log(height_m / _ROUGHNESS_M)
     spread = float(np.std([mast.speed.mean(now + hours * HOUR_S, HOUR_S)[0] for hours in (-0.5, 0.5, 1.5)]))
-    bearing = (
-        bearing_from(_value(mast.east, now), _value(mast.north, now))
-        if mast.east and mast.north
-        else math.nan
-    )
+    bearing = bearing_from(_value(mast.east, now), _value(mast.north, now)) if mast.east else math.nan
     sd, from_deg = (None if math.isnan(value) else value for value in (spread * to_10_m, bearing))
     return Wind(speed * to_10_m, sd, from_deg, f"anemometer ({name})")

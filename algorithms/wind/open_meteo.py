@@ -54,9 +54,7 @@ def _address(source: WindSource, lon: float, lat: float, time: datetime) -> str:
 
 def _download(address: str, network: Network, progress: Progress) -> str:
     proxies = (
-        None
-        if network.proxy is None
-        else dict.fromkeys(("http", "https") if network.proxy else (), network.proxy)
+        None if network.proxy is None else dict.fromkeys(("http", "https") if network.proxy else (), network.proxy)
     )
     opener = urllib.request.build_opener(urllib.request.ProxyHandler(proxies))
     for attempt in range(_ATTEMPTS):

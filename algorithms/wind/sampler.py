@@ -39,9 +39,7 @@ def without_stale_wind(plume: Plume, scene_time: datetime | None) -> Plume:
 class WindSampler:
     """Use as a context manager: it keeps the source's files open."""
 
-    def __init__(
-        self, source: WindSource, network: Network | None = None, progress: Progress = silent
-    ) -> None:
+    def __init__(self, source: WindSource, network: Network | None = None, progress: Progress = silent) -> None:
         self._source, self._network, self._progress = source, network or Network(), progress
         paths = files_of(source.wind_file, _MODEL_SUFFIXES + TABLE_SUFFIXES) if source.wind_file else []
         models = [path for path in paths if path.suffix.lower() not in TABLE_SUFFIXES]

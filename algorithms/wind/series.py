@@ -36,11 +36,7 @@ def outside_in_time(time: datetime, stamps: np.ndarray, source: str) -> InputErr
 
 
 def wind_at(
-    time: datetime,
-    stamps: np.ndarray,
-    vector_at: Callable[[int], np.ndarray],
-    source: str,
-    means: bool = False,
+    time: datetime, stamps: np.ndarray, vector_at: Callable[[int], np.ndarray], source: str, means: bool = False
 ) -> Wind:
     """Interpolate (east, north) in time. Its error is the σ of the hours before, during and after.
 

@@ -63,9 +63,7 @@ class WindSource:
         if self.wind_file and self.wind_service != "none":
             raise InputError("Give either WIND_FILE or WIND_SERVICE, not both.")
         if self.time and not (":" in self.time and parse_time(self.time)):
-            raise InputError(
-                f"TIME '{self.time}' is not a date and time. Write it like 2024-01-30T05:17:28Z."
-            )
+            raise InputError(f"TIME '{self.time}' is not a date and time. Write it like 2024-01-30T05:17:28Z.")
 
     @property
     def chosen(self) -> bool:

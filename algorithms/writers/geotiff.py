@@ -68,9 +68,7 @@ def create_geotiff(
     Path(f"{path}.aux.xml").unlink(missing_ok=True)
 
 
-def write_geotiff(
-    path: str | Path, grid: Grid, bands: Mapping[str, np.ndarray], tags: Mapping[str, Any]
-) -> None:
+def write_geotiff(path: str | Path, grid: Grid, bands: Mapping[str, np.ndarray], tags: Mapping[str, Any]) -> None:
     with create_geotiff(path, grid, list(bands), tags) as write:
         write(grid.box, list(bands.values()))
 

@@ -25,8 +25,7 @@ def _mosaic(
     """Write windows into one raster on the source's grid; the larger value wins."""
     pieces = pieces or [(np.s_[0:1, 0:1], np.full((1, 1), np.nan))]
     rows, cols = (
-        slice(min(box[axis].start for box, _ in pieces), max(box[axis].stop for box, _ in pieces))
-        for axis in (0, 1)
+        slice(min(box[axis].start for box, _ in pieces), max(box[axis].stop for box, _ in pieces)) for axis in (0, 1)
     )
     grid = source.grid.crop((rows, cols))
     check_window(*grid.shape)
@@ -49,16 +48,12 @@ def write_segmented(path: str | Path, source: SceneSource, plumes: Sequence[Plum
     _mosaic(path, source, pieces, "enhancement", enhancement_tags(source.info))
 
 
-def write_probability(
-    path: str | Path, source: SceneSource, plumes: Sequence[Plume], settings: Settings
-) -> None:
+def write_probability(path: str | Path, source: SceneSource, plumes: Sequence[Plume], settings: Settings) -> None:
     pieces = []
     for plume in plumes:
         if plume.status != "failed":
             masked = mask_plume(source, plume, settings)
             if masked.probability is None:
-                raise InputError(
-                    "Only Carbon Mapper's masks have a probability map. Leave PROBABILITY empty."
-                )
+                raise InputError("Only Carbon Mapper's masks have a probability map. Leave PROBABILITY empty.")
             pieces.append((source.grid.box_of(masked.scene.grid), masked.probability))
     _mosaic(path, source, pieces, "probability", {"UNITS": "probability"})

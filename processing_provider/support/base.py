@@ -95,9 +95,7 @@ class Algorithm(QgsProcessingAlgorithm):
             return False, str(error)
         return True, ""
 
-    def processAlgorithm(
-        self, parameters: Any, context: QgsProcessingContext, feedback: Any
-    ) -> dict[str, Any]:
+    def processAlgorithm(self, parameters: Any, context: QgsProcessingContext, feedback: Any) -> dict[str, Any]:
         run = Run(self, parameters, context, feedback or QgsProcessingFeedback())
         try:
             check_spelling(run)

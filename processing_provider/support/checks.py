@@ -19,7 +19,9 @@ def check_values(run: Run) -> None:
         if definition.type() in ("number", "enum", "boolean"):
             run.value(name)
         # Our readers open more than QGIS does, and say why when they cannot.
-        elif run.existing_file(name) is None and not definition.checkValueIsAcceptable(raw, run.context):
+        elif definition.type() == "multilayer" or run.existing_file(name):
+            continue
+        elif not definition.checkValueIsAcceptable(raw, run.context):
             problem = f"cannot be opened or read: {raw}" if run.given(name) else "is missing"
             raise InputError(f"{name} ({definition.description()}) {problem}. Check that parameter.")
 
@@ -36,11 +38,8 @@ def check_spelling(run: Run) -> None:
 
 def check_outputs(run: Run) -> None:
     definitions = run.algorithm.parameterDefinitions()
-    taken = {
-        os.path.realpath(path): definition.name()
-        for definition in definitions
-        if definition.type() in _LAYERS and (path := run.input_file(definition.name()))
-    }
+    inputs = [definition.name() for definition in definitions if definition.type() in _LAYERS]
+    taken = {os.path.realpath(path): name for name in inputs for path in run.input_files(name)}
     for definition in run.algorithm.destinationParameterDefinitions():
         name, path = definition.name(), run.raw_text(definition.name())
         if not Path(path).suffix or path.startswith(("memory:", "ogr:", "postgres", "/vsi")):

@@ -21,9 +21,7 @@ WGS84 = "EPSG:4326"
 def make_field(name: str, kind: type) -> QgsField:
     # 3.22 lacks the QMetaType form, and 3.38 deprecates the other.
     if Qgis.QGIS_VERSION_INT >= 33800:
-        return QgsField(
-            name, getattr(QtCore.QMetaType.Type, {str: "QString", int: "Int", float: "Double"}[kind])
-        )
+        return QgsField(name, getattr(QtCore.QMetaType.Type, {str: "QString", int: "Int", float: "Double"}[kind]))
     return QgsField(name, getattr(QtCore.QVariant, {str: "String", int: "Int", float: "Double"}[kind]))
 
 
@@ -74,9 +72,7 @@ def geometry_of(outline: Outline | None) -> QgsGeometry:
         for polygon in outline.polygons:
             parts.append(struct.pack("<BII", 1, 3, len(polygon)))
             for ring in polygon:
-                parts.append(
-                    struct.pack(f"<I{2 * len(ring)}d", len(ring), *(v for xy in ring for v in xy[:2]))
-                )
+                parts.append(struct.pack(f"<I{2 * len(ring)}d", len(ring), *(v for xy in ring for v in xy[:2])))
         geometry.fromWkb(b"".join(parts))
     return geometry
 

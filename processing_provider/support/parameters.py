@@ -25,12 +25,12 @@ from qgis.core import (
 )
 
 from ...algorithms.options import Option, options_of
-from ...algorithms.pod.presets import PRESETS
 from ...algorithms.settings import Settings
 
 POINTS = QgsProcessing.SourceType.TypeVectorPoint
 POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
 ROWS = QgsProcessing.SourceType.TypeVector
+RETRIEVAL_OUTPUTS = {"BEYOND_TABLE": "Pixels beyond the absorption table"}
 _FILE_OPTIONS = ("calibration", "pod_model", "wind_file")
 
 
@@ -100,8 +100,7 @@ def of_options(settings: type, *steps: str, basic: bool = False) -> list[Any]:
 def enhancement(name: str = "INPUT", optional: bool = False, purpose: str = "") -> list[Any]:
     """An enhancement raster, and how to read it."""
     help = "From a retrieval here, EMIT, Carbon Mapper, GHGSat, MethaneAIR or MethaneSAT, or any GeoTIFF."
-    layer = QgsProcessingParameterRasterLayer(name, "Enhancement raster", optional=optional)
-    return [described(layer, f"{purpose} {help}".strip()), *of_options(Settings, "read")]
+    return [product("Enhancement raster", f"{purpose} {help}".strip(), name, optional), *of_options(Settings, "read")]
 
 
 def layer(name: str, label: str, help: str, kind: Any = ROWS, optional: bool = False) -> Any:
@@ -140,13 +139,9 @@ def extent(help: str) -> Any:
     return described(QgsProcessingParameterExtent("EXTENT", "Extent", optional=True), help)
 
 
-def pod_model(prefix: str = "", label: str = "PoD") -> list[Any]:
-    return [
-        file(f"{prefix}MODEL", f"{label} model", "A file from fitpod or simulatepod."),
-        choice(
-            f"{prefix}PRESET", f"{label} preset", "A published model, if no file is given.", [*PRESETS], None
-        ),
-    ]
+def product(label: str, help: str, name: str = "INPUT", optional: bool = False) -> Any:
+    """A raster layer, or any file or folder that our readers know."""
+    return described(QgsProcessingParameterRasterLayer(name, label, optional=optional), help)
 
 
 def seed() -> Any:

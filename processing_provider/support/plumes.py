@@ -24,7 +24,6 @@ from .rasters import point_lonlat
 from .run import Run
 from .tables import Rows, carried_fields, load_rows
 
-PLUME_KINDS = {name: kind for name, (kind, _) in FIELDS.items()}
 _LOGGED_ROWS = 20
 
 
@@ -56,9 +55,7 @@ def load_plumes(run: Run, name: str, centres: bool = False) -> tuple[list[Plume]
 def load_masks(run: Run) -> tuple[list[Plume], Rows]:
     """PLUMES. A row that failed with its polygon intact, say for want of a wind, gets another try."""
     plumes, rows = load_plumes(run, "PLUMES")
-    again = (
-        replace(p, status="ok", message=None) if p.status == "failed" and p.outline else p for p in plumes
-    )
+    again = (replace(p, status="ok", message=None) if p.status == "failed" and p.outline else p for p in plumes)
     return list(again), rows
 
 
@@ -101,11 +98,9 @@ def write_plumes(
     if rows:
         replaced = [column for field, column in own_columns(rows.table).items() if field.startswith(column)]
         carried = carried_fields(rows, FIELDS, replaced)
-    fields = make_fields({}, [*make_fields(PLUME_KINDS), *carried.values()])
+    fields = make_fields({}, [*make_fields(FIELDS), *carried.values()])
     features = (
-        make_feature(
-            fields, [*plume.as_row().values(), *(row[n] for n in carried)], geometry_of(plume.outline)
-        )
+        make_feature(fields, [*plume.as_row().values(), *(row[n] for n in carried)], geometry_of(plume.outline))
         for plume, row in zip(plumes, extras)
     )
     run.write_features("OUTPUT", fields, features, QgsWkbTypes.Type.MultiPolygon, crs, "plumes")
@@ -122,7 +117,7 @@ def finish(
         write_segmented(run.raster_output("SEGMENTED"), source, plumes)
     kept = rows and run.algorithm.parameterDefinition("PLUMES") and rows.crs.isValid()
     crs = rows.crs if rows and kept else crs_of(source.grid.crs.to_wkt())
-    write_plumes(run, plumes, crs, rows.values if rows else [()], rows)
+    write_plumes(run, plumes, crs, rows.values if rows else [[]], rows)
     summarize(run, plumes)
     numbers = {"RATE": plumes[0].rate_kg_h, "RATE_SD": plumes[0].rate_sd_kg_h}
     return {name: numbers[name] for name in run.algorithm.NUMBERS}

@@ -21,11 +21,13 @@ from qgis.core import (
     QgsProcessingUtils,
     QgsProperty,
     QgsProviderRegistry,
+    QgsWkbTypes,
 )
 
 from ...algorithms.errors import Cancelled, InputError, OutputError
 from ...algorithms.options import Option, options_of
 from ...algorithms.writers.atomic import write_text
+from .features import make_feature, make_fields
 from .styling import style_on_load
 
 T = TypeVar("T")
@@ -42,12 +44,7 @@ class Run:
     def __init__(
         self, algorithm: Any, parameters: Any, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> None:
-        self.algorithm, self.parameters, self.context, self.feedback = (
-            algorithm,
-            parameters,
-            context,
-            feedback,
-        )
+        self.algorithm, self.parameters, self.context, self.feedback = (algorithm, parameters, context, feedback)
         self._written: dict[str, str] = {}
 
     def get(self, kind: str, name: str, *more: Any) -> Any:
@@ -79,11 +76,24 @@ class Run:
         raw = self._raw(name)
         return QgsProcessingUtils.mapLayerFromString(raw, self.context) if isinstance(raw, str) else raw
 
+    def items(self, name: str) -> list[Any]:
+        """The values of a parameter that takes several; as one text they are separated by semicolons."""
+        raw = self._raw(name)
+        if isinstance(raw, str) and not os.path.exists(raw):
+            return [item for item in raw.split(";") if item]
+        return [] if raw is None else raw if isinstance(raw, list) else [raw]
+
+    def input_files(self, name: str) -> list[str]:
+        """The files behind a parameter's paths or layers."""
+        files = []
+        for item in self.items(name):
+            if isinstance(item, str) and not os.path.exists(item):
+                item = QgsProcessingUtils.mapLayerFromString(item, self.context)
+            files.append(layer_file(item) if isinstance(item, QgsMapLayer) else item)
+        return [file for file in files if file and isinstance(file, str)]
+
     def input_file(self, name: str) -> str | None:
-        if self.existing_file(name):
-            return self.existing_file(name)
-        layer = self.layer(name)
-        return layer_file(layer) if isinstance(layer, QgsMapLayer) else None
+        return next(iter(self.input_files(name)), None)
 
     def value(self, name: str) -> Any:
         """A number, choice, boolean or text; None if unset. QGIS would put the default for a bad one."""
@@ -130,7 +140,7 @@ class Run:
         for line in lines:
             self.feedback.pushWarning(line)
 
-    def raster_output(self, name: str, style: str = "enhancement") -> str:
+    def raster_output(self, name: str, style: str | None = "enhancement") -> str:
         """Where to write a raster."""
         path = self._written[name] = self.get("OutputLayer", name)
         style_on_load(self.context, path, style)
@@ -143,6 +153,13 @@ class Run:
         for name, text in texts.items():
             self._written[name] = self.get("FileOutput", name)
             write_text(self._written[name], text)
+
+    def write_table(self, name: str, kinds: Mapping[str, type], rows: Iterable[Iterable[Any]]) -> None:
+        """Write a table without geometry, if it was asked for."""
+        if self.given(name):
+            fields, shape = make_fields(kinds), QgsWkbTypes.Type.NoGeometry
+            features = (make_feature(fields, row) for row in rows)
+            self.write_features(name, fields, features, shape, QgsCoordinateReferenceSystem())
 
     def write_features(
         self,
@@ -159,8 +176,7 @@ class Run:
         if not (all(sink.addFeature(feature) for feature in features) and sink.flushBuffer()):
             raise OutputError(f"Cannot write {target}: {sink.lastError()}. Choose another path or format.")
         self._written[name] = target
-        if style:
-            style_on_load(self.context, target, style)
+        style_on_load(self.context, target, style)
 
     def results(self, values: Mapping[str, Any]) -> dict[str, Any]:
         """All outputs, with numpy's numbers made plain and NaN made null."""

@@ -22,7 +22,7 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
 _alive: list[_Styler] = []
 
 
-def style_on_load(context: QgsProcessingContext, target: str, style: str) -> None:
-    if context.willLoadLayerOnCompletion(target):
+def style_on_load(context: QgsProcessingContext, target: str, style: str | None) -> None:
+    if style and context.willLoadLayerOnCompletion(target):
         _alive.append(_Styler(style))
         context.layerToLoadOnCompletionDetails(target).setPostProcessor(_alive[-1])

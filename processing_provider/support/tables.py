@@ -8,6 +8,7 @@ from __future__ import annotations
 import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
@@ -52,10 +53,12 @@ class Rows:
             return list(self.table.columns)[self.shown_as.index(name)]
         return self.table.require(name) if name else None
 
+    def chosen(self, run: Run, *parameters: str) -> list[Any]:
+        """The column that each field parameter names, or None."""
+        return [self.column(run.value(name)) for name in parameters]
+
     def select(self, keep: Sequence[bool]) -> Rows:
-        values, geometries = (
-            [v for v, kept in zip(vs, keep) if kept] for vs in (self.values, self.geometries)
-        )
+        values, geometries = list(compress(self.values, keep)), list(compress(self.geometries, keep))
         left_out = self.filtered_out + len(keep) - len(values)
         table = self.table.select(keep)
         return replace(self, table=table, values=values, geometries=geometries, filtered_out=left_out)
@@ -92,9 +95,7 @@ def rows_of_source(source: Any) -> Rows:
         found = source.getFeatures(request)
     features = list(found)
     values = [feature.attributes() for feature in features]
-    columns = {
-        name: [plain_value(row[n]) for row in values] for n, name in enumerate(source.fields().names())
-    }
+    columns = {name: [plain_value(row[n]) for row in values] for n, name in enumerate(source.fields().names())}
     table = Table(source.sourceName(), columns, list(range(1, len(values) + 1)))
     geometries = [feature.geometry() for feature in features]
     return Rows(table, list(source.fields()), values, geometries, source.sourceCrs(), source.wkbType())
@@ -113,9 +114,7 @@ def _rows_of_file(run: Run, name: str, wanted: Sequence[str]) -> Rows | None:
         joined = layer.fields().count() != layer.dataProvider().fields().count()
         if partial or joined or layer.subsetString() or layer.isModified() or layer.isSpatial():
             return None
-        sheet = (
-            QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("layerName")
-        )
+        sheet = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("layerName")
         shown = layer.fields().names()
     rows = rows_of_table(read_table(path, wanted, sheet))
     return replace(rows, shown_as=shown) if len(shown) == len(rows.table.columns) else rows
@@ -155,7 +154,7 @@ def _filtered(run: Run, rows: Rows, text: str) -> Rows:
 def load_rows(run: Run, name: str = "INPUT", hints: Sequence[str] = ()) -> Rows:
     """Read a parameter, with FILTER applied to INPUT. `hints` are likely field names."""
     definitions = run.algorithm.parameterDefinitions()
-    wanted = [*filter(None, (run.raw_text(d.name()) for d in definitions if d.type() == "field")), *hints]
+    wanted = [*(item for d in definitions if d.type() == "field" for item in run.items(d.name())), *hints]
     rows = _rows_of_file(run, name, wanted)
     if rows is None:
         if (source := run.get("Source", name)) is None:
@@ -179,11 +178,7 @@ def carried_fields(rows: Rows, ours: Collection[str], replaced: Collection[str] 
 
 
 def write_beside(
-    run: Run,
-    name: str,
-    rows: Rows,
-    columns: Mapping[str, tuple[type, Sequence[Any]]],
-    replace_own: bool = False,
+    run: Run, name: str, rows: Rows, columns: Mapping[str, tuple[type, Sequence[Any]]], replace_own: bool = False
 ) -> None:
     """Write the input's rows with more columns. With `replace_own`, they replace those of the same name."""
     carried = carried_fields(rows, columns, columns if replace_own else ())

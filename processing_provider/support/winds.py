@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from urllib.parse import quote
@@ -14,6 +13,7 @@ from qgis.PyQt.QtNetwork import QNetworkProxy, QNetworkProxyQuery
 
 from ...algorithms.analysis import each
 from ...algorithms.errors import InputError
+from ...algorithms.options import overridden
 from ...algorithms.plume import WIND_FIELDS, Plume
 from ...algorithms.quantification.step import with_wind
 from ...algorithms.readers.plume_table import numbers_or_none
@@ -69,15 +69,14 @@ def apply_wind(run: Run, plumes: Sequence[Plume], rows: Rows | None, time: datet
             if rows is None:
                 raise InputError(f"{parameter} needs a layer of origins. With one ORIGIN, give numbers.")
             columns[name] = numbers_or_none(rows.table, str(rows.column(run.value(parameter))))
-    cells = [{n: v[row] for n, v in columns.items() if v[row] is not None} for row in range(len(plumes))]
 
-    def blown(plume: Plume, own: dict) -> Plume:
+    def blown(row: int, plume: Plume) -> Plume:
         try:
-            return with_wind(plume, replace(wind, **own))
+            return with_wind(plume, overridden(wind, {name: values[row] for name, values in columns.items()}))
         except InputError as error:
             return plume.without(["wind_m_s"]).failed(str(error))
 
-    plumes = [blown(plume, own) for plume, own in zip(plumes, cells)]
+    plumes = [blown(row, plume) for row, plume in enumerate(plumes)]
     if all(plume.wind_m_s is None for plume in plumes):
         reason = next((plume.message for plume in plumes if plume.status == "failed"), None)
         raise InputError(reason or "There is no wind speed. Give WIND_SPEED, WIND_FIELD or WIND_FILE.")

@@ -1,0 +1,88 @@
+"""Write the models in models/. Run it on the oldest QGIS supported: later ones read its files.
+
+QT_QPA_PLATFORM=offscreen .venv/bin/python scripts/build_models.py
+"""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingModelAlgorithm,
+    QgsProcessingModelChildAlgorithm,
+    QgsProcessingModelOutput,
+    QgsProcessingModelParameter,
+)
+from qgis.core import QgsProcessingModelChildParameterSource as Source
+from qgis.PyQt.QtCore import QPointF
+
+import plumeworks
+
+MODELS = Path(__file__).resolve().parents[1] / "models"
+
+
+def build(name: str, title: str, steps: dict[str, dict[str, object]], required: tuple[str, ...]) -> None:
+    """In `steps`, ... makes a parameter an input of the model, and another step's id takes its OUTPUT."""
+    model, registry = QgsProcessingModelAlgorithm(title, "Plumeworks"), QgsApplication.processingRegistry()
+    for row, (step, wiring) in enumerate(steps.items()):
+        child, algorithm = (
+            QgsProcessingModelChildAlgorithm(f"plumeworks:{step}"),
+            registry.algorithmById(f"plumeworks:{step}"),
+        )
+        child.setChildId(step)
+        child.setDescription(algorithm.displayName())
+        child.setPosition(QPointF(480 + 60 * row, 100 + 130 * row))
+        for definition in algorithm.parameterDefinitions():
+            key = definition.name()
+            value = wiring.get(key, definition.defaultValue())
+            if value is ... and not model.parameterDefinition(key):
+                copy, component = definition.clone(), QgsProcessingModelParameter(key)
+                if key in required:
+                    copy.setFlags(copy.flags() & ~definition.Flag.FlagOptional)
+                component.setPosition(QPointF(130, 60 + 65 * len(model.parameterComponents())))
+                model.addModelParameter(copy, component)
+            if value is ...:
+                child.addParameterSources(key, [Source.fromModelParameter(key)])
+            elif key in wiring and value in steps:
+                child.addParameterSources(key, [Source.fromChildOutput(value, "OUTPUT")])
+            elif value is not None and not definition.isDestination():
+                child.addParameterSources(key, [Source.fromStaticValue(value)])
+        if row == len(steps) - 1:
+            output = QgsProcessingModelOutput("plumes", "Plumes")
+            output.setChildId(step)
+            output.setChildOutputName("OUTPUT")
+            output.setPosition(child.position() + QPointF(240, 90))
+            child.setModelOutputs({"plumes": output})
+        model.addChildAlgorithm(child)
+    model.updateDestinationParameters()
+    model.toFile(str(MODELS / f"{name}.model3"))
+
+
+if __name__ == "__main__":
+    application = QgsApplication([], False)
+    application.initQgis()
+    plugin = plumeworks.classFactory(None)
+    plugin.initProcessing()
+    raster = {"INPUT": ..., "UNITS": ...}
+    build(
+        "origin_to_rate",
+        "Mask, correct and quantify",
+        {
+            "mask": raster | {"ORIGIN": ..., "METHOD": ...},
+            "correctbackground": raster | {"PLUMES": "mask", "FOLLOW_METHOD": True},
+            "quantify": raster | {"PLUMES": "correctbackground", "WIND_SPEED": ..., "WIND_FROM": ...},
+        },
+        ("ORIGIN", "WIND_SPEED"),
+    )
+    build(
+        "two_dates_to_rate",
+        "Two multispectral dates to a rate",
+        {
+            "retrievemultispectral": dict.fromkeys(("INPUT", "REFERENCE", "SENSOR", "SUN_ZENITH", "VIEW_ZENITH"), ...),
+            "analyze": {"INPUT": "retrievemultispectral", "ORIGIN": ..., "WIND_SPEED": ..., "WIND_FROM": ...},
+        },
+        ("REFERENCE", "ORIGIN", "WIND_SPEED"),
+    )
+    plugin.unload()
+    application.exitQgis()
