@@ -1,21 +1,20 @@
-"""What QGIS loads: the Processing provider."""
+"""What QGIS loads: the Processing provider and, on the desktop, the dock."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import Any
 
 from qgis.core import QgsApplication
 
 from .processing_provider.provider import PlumeworksProvider
 
-if TYPE_CHECKING:
-    from qgis.gui import QgisInterface
-
 
 class PlumeworksPlugin:
-    def __init__(self, iface: QgisInterface | None) -> None:
+    def __init__(self, iface: Any) -> None:
         self.iface = iface
         self.provider: PlumeworksProvider | None = None
+        self.dock: Any = None
+        self._action: Any = None
 
     def initProcessing(self) -> None:
         if self.provider is None:
@@ -23,9 +22,33 @@ class PlumeworksPlugin:
             QgsApplication.processingRegistry().addProvider(self.provider)
 
     def initGui(self) -> None:
+        from qgis.PyQt.QtCore import Qt
+        from qgis.PyQt.QtGui import QIcon
+        from qgis.PyQt.QtWidgets import QAction
+
+        from .processing_provider.support.base import ICON
+        from .ui.dock import PlumeworksDock
+
         self.initProcessing()
+        self.dock = PlumeworksDock(self.iface)
+        self.iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.dock)
+        self.dock.hide()
+        self._action = QAction(QIcon(ICON), "Plumeworks", self.iface.mainWindow())
+        self._action.setToolTip("Plumeworks: click a source, get its methane emission rate")
+        self.dock.setToggleVisibilityAction(self._action)
+        self.iface.addToolBarIcon(self._action)
+        self.iface.addPluginToRasterMenu("Plumeworks", self._action)
 
     def unload(self) -> None:
+        if self.dock is not None:
+            self.dock.shut_down()
+            self.iface.removeToolBarIcon(self._action)
+            self.iface.removePluginRasterMenu("Plumeworks", self._action)
+            self.iface.removeDockWidget(self.dock)
+            for owned in (self._action, self.dock):
+                owned.setParent(None)
+                owned.deleteLater()
+            self.dock = self._action = None
         if self.provider is not None:
             QgsApplication.processingRegistry().removeProvider(self.provider)
             self.provider = None

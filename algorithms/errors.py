@@ -16,6 +16,10 @@ class InputError(PlumeworksError, ValueError):
 class UnknownUnitError(InputError):
     """The raster does not state its unit, and none was given."""
 
+    def __init__(self, message: str, stated: bool = False) -> None:
+        super().__init__(message)
+        self.stated = stated  # it names a unit, but none of an enhancement
+
 
 class OutputError(PlumeworksError):
     """A result cannot be written."""

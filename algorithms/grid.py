@@ -6,7 +6,7 @@ Coordinates go through rasterio: a pyproj `Transformer` crashes QGIS's backgroun
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -20,7 +20,19 @@ from rasterio.crs import CRS
 
 from .errors import InputError
 
-__all__ = ["GEOD", "WGS84", "Box", "Grid", "bounding_box", "grow_box", "reproject", "strips", "tiles", "utm_crs"]
+__all__ = [
+    "GEOD",
+    "WGS84",
+    "Box",
+    "Grid",
+    "bounding_box",
+    "grow_box",
+    "reproject",
+    "strips",
+    "tiles",
+    "union_box",
+    "utm_crs",
+]
 
 WGS84 = CRS.from_epsg(4326)
 GEOD = Geod(ellps="WGS84")
@@ -60,6 +72,11 @@ def grow_box(box: Box, margin: int, shape: tuple[int, ...]) -> Box:
         slice(min(max(side.start - margin, 0), size), max(min(side.stop + margin, size), 0))
         for side, size in zip(box, shape)
     )
+    return rows, cols
+
+
+def union_box(boxes: Sequence[Box]) -> Box:
+    rows, cols = (slice(min(b[axis].start for b in boxes), max(b[axis].stop for b in boxes)) for axis in (0, 1))
     return rows, cols
 
 

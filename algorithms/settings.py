@@ -8,6 +8,7 @@ from typing import Any
 from .errors import InputError
 from .methods import MASKS, METHOD_CHOICES, METHODS
 from .options import check_options, option, options_of
+from .plume import Plume
 from .pod.presets import PRESETS
 from .units import GASES, UNITS
 
@@ -174,3 +175,7 @@ class Wind:
 
     def __post_init__(self) -> None:
         check_options(self)
+
+    @classmethod
+    def of(cls, plume: Plume) -> Wind:
+        return cls(plume.wind_m_s, plume.wind_sd_m_s, plume.wind_from_deg, plume.wind_source or "given")

@@ -20,12 +20,16 @@ settings.load_profile("seeded")
 
 
 @pytest.fixture(scope="session")
-def shared():
+def data_folder():
+    return Path(os.environ.get("PLUMEWORKS_DATA", ROOT.parent / "shared" / "data"))
+
+
+@pytest.fixture(scope="session")
+def shared(data_folder):
     """The public data, which is read in place."""
-    folder = Path(os.environ.get("PLUMEWORKS_DATA", ROOT.parent / "shared" / "data"))
-    if not folder.is_dir():
-        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(f"The public data is not at {folder}.")
-    return folder
+    if not data_folder.is_dir():
+        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(f"The public data is not at {data_folder}.")
+    return data_folder
 
 
 @pytest.fixture(scope="session")

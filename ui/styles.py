@@ -7,6 +7,7 @@ from typing import Any, Callable
 
 from qgis.core import (
     QgsCategorizedSymbolRenderer,
+    QgsColorRampLegendNodeSettings,
     QgsColorRampShader,
     QgsFillSymbol,
     QgsMarkerSymbol,
@@ -35,9 +36,13 @@ def paint(layer: QgsRasterLayer, values: Sequence[float], fade_in: bool, band: i
     for value, name, alpha in zip(values, _RAMP, alphas):
         colour = QColor(name)
         colour.setAlpha(alpha)
-        items.append(QgsColorRampShader.ColorRampItem(value, colour, f"{value:.3g}"))
+        items.append(QgsColorRampShader.ColorRampItem(value, colour, f"{float(f'{value:.3g}'):g}"))
     ramp = QgsColorRampShader(values[0], values[-1], None, QgsColorRampShader.Type.Interpolated)
     ramp.setColorRampItemList(items)
+    legend = QgsColorRampLegendNodeSettings()
+    legend.setMinimumLabel(items[0].label)
+    legend.setMaximumLabel(items[-1].label)
+    ramp.setLegendSettings(legend)
     shader = QgsRasterShader()
     shader.setRasterShaderFunction(ramp)
     renderer = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), band, shader)

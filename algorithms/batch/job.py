@@ -12,7 +12,7 @@ from typing import Any
 
 from ... import __version__
 from ..analysis import analyze_all, each
-from ..dependencies import missing_package_advice
+from ..advice import explain
 from ..detection.choices import Detector
 from ..detection.origins import as_plumes, detect
 from ..errors import InputError, PlumeworksError
@@ -169,9 +169,5 @@ def run_job(job: Job) -> list[Result]:
     try:
         with one_blas_thread():
             return _analyzed(job)
-    except PlumeworksError as error:
-        return failures(job, str(error))
-    except ImportError as error:
-        return failures(job, missing_package_advice(error))
     except Exception as error:
-        return failures(job, f"Unexpected {type(error).__name__}: {error}")
+        return failures(job, explain(error))

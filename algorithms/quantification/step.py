@@ -51,7 +51,7 @@ def with_wind(plume: Plume, wind: Wind) -> Plume:
 
 def _wind_of(plume: Plume) -> tuple[float, float]:
     speed, sd = plume.wind_m_s, plume.wind_sd_m_s
-    Wind(speed, sd, plume.wind_from_deg)  # checks what a layer supplied
+    Wind.of(plume)  # checks what a layer supplied
     if speed is None:
         raise InputError(f"Plume {plume.plume_id} has no wind speed. Give WIND_SPEED or WIND_FIELD.")
     return speed, DEFAULT_WIND_ERROR * speed if sd is None else sd

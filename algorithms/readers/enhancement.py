@@ -37,7 +37,7 @@ def _describe(layers: Layers, name: str, settings: Settings) -> SceneInfo:
     unit = stated if settings.units == "auto" else settings.units
     if unit is None:
         said = f"gives its unit as '{tags['units']}', which is unknown" if tags["units"] else "has no unit"
-        raise UnknownUnitError(f"{name} {said}. Set UNITS to one of: {', '.join(UNITS)}.")
+        raise UnknownUnitError(f"{name} {said}. Set UNITS to one of: {', '.join(UNITS)}.", bool(tags["units"]))
     gas = "co2" if (tags.get("gas") or delivery.gas or "").lower() == "co2" else "ch4"
     times = (tags.get(key) for key in ("acquisition_time", "utc_time_observed", "time_coverage_start"))
     names = (tags.get(key) for key in ("sensor", "instrument", "platform", "title"))
@@ -68,7 +68,6 @@ class EnhancementRaster(SceneSource):
             self.grid = self._layers.grid
             self.info = _describe(self._layers, Path(self.name).name, settings)
             self._files = files.pop_all()
-        self.tags = self._layers.tags
 
     def __enter__(self) -> EnhancementRaster:
         return self
@@ -79,6 +78,15 @@ class EnhancementRaster(SceneSource):
     @property
     def has_albedo(self) -> bool:
         return "albedo" in self._layers.read
+
+    def read_albedo(self) -> np.ndarray:
+        check_window(*self.grid.shape)
+        return self._layers.read["albedo"](self.grid.box)
+
+    @property
+    def band(self) -> int:
+        """The enhancement's, in the file."""
+        return self._layers.band
 
     def read(self, box: Box) -> Scene:
         grid = self.grid.crop(box)

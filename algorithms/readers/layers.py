@@ -35,6 +35,7 @@ class Layers:
     tags: dict[str, str]
     delivery: Delivery
     total_column: bool
+    band: int = 1
 
 
 def _read_variable(variable: Variable, box: Box) -> np.ndarray:
@@ -93,4 +94,4 @@ def open_layers(source: str, band: int | None, crs: str | None, files: ExitStack
     stated = dataset.units[roles["values"] - 1] or tags.get("units") or tags.get("unit")
     total_column = description.lower() == "xch4"
     tags["units"] = stated or (in_name[1] if in_name else "ppb" if total_column else "")
-    return Layers(grid, read, tags, delivery, total_column)
+    return Layers(grid, read, tags, delivery, total_column, roles["values"])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import glob
+import os
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -31,7 +32,9 @@ class Anemometer:
 
 
 def files_of(path: str, suffixes: Sequence[str]) -> list[Path]:
-    """A file, the matches of a pattern, or a folder's files of these kinds."""
+    """A file, the matches of a pattern, a folder's files of these kinds, or several of those joined by semicolons."""
+    if ";" in path and not os.path.exists(path):
+        return [file for one in path.split(";") for file in files_of(one, suffixes)]
     if Path(path).is_dir():
         found = [file for file in Path(path).iterdir() if file.suffix.lower() in suffixes]
     else:

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import InputError
-from ..grid import Box, bounding_box, grow_box
+from ..grid import Box, bounding_box, grow_box, union_box
 from ..masking.step import mask_plume
 from ..plume import Plume
 from ..scene import SceneSource, check_window
@@ -24,9 +24,7 @@ def _mosaic(
 ) -> None:
     """Write windows into one raster on the source's grid; the larger value wins."""
     pieces = pieces or [(np.s_[0:1, 0:1], np.full((1, 1), np.nan))]
-    rows, cols = (
-        slice(min(box[axis].start for box, _ in pieces), max(box[axis].stop for box, _ in pieces)) for axis in (0, 1)
-    )
+    rows, cols = union_box([box for box, _ in pieces])
     grid = source.grid.crop((rows, cols))
     check_window(*grid.shape)
     image = np.full(grid.shape, np.nan, np.float32)

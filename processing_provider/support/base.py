@@ -20,7 +20,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QIcon
 
-from ...algorithms.dependencies import missing_package_advice
+from ...algorithms.advice import explain
 from ...algorithms.errors import PlumeworksError
 from .checks import check_outputs, check_spelling, check_values
 from .run import Run
@@ -101,10 +101,6 @@ class Algorithm(QgsProcessingAlgorithm):
             check_spelling(run)
             check_outputs(run)
             return run.results(self.execute(run))
-        except PlumeworksError as error:
-            message = str(error)
-        except ImportError as error:
-            message = missing_package_advice(error)
-        except MemoryError:
-            message = "There is not enough memory. Use a smaller extent or radius."
+        except (PlumeworksError, ImportError, MemoryError) as error:
+            message = explain(error)
         raise QgsProcessingException(message)

@@ -42,6 +42,7 @@ class Rows:
     geometries: list[QgsGeometry]
     crs: QgsCoordinateReferenceSystem
     shape: Any = QgsWkbTypes.Type.NoGeometry
+    ids: Sequence[int] = ()  # of a layer's features, before any filter
     filtered_out: int = 0
     shown_as: Sequence[str] = ()  # the names in QGIS's own reading of the file, which its dialog offers
 
@@ -86,9 +87,9 @@ def rows_of_table(table: Table) -> Rows:
     return Rows(table, fields, values, [QgsGeometry()] * len(table), QgsCoordinateReferenceSystem())
 
 
-def rows_of_source(source: Any) -> Rows:
+def rows_of_source(source: Any, request: Request | None = None) -> Rows:
     """From a vector layer or a Processing source."""
-    request = Request().setInvalidGeometryCheck(Request.InvalidGeometryCheck.GeometryNoCheck)
+    request = (request or Request()).setInvalidGeometryCheck(Request.InvalidGeometryCheck.GeometryNoCheck)
     if isinstance(source, QgsProcessingFeatureSource):
         found = source.getFeatures(request, QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks)
     else:
@@ -98,7 +99,15 @@ def rows_of_source(source: Any) -> Rows:
     columns = {name: [plain_value(row[n]) for row in values] for n, name in enumerate(source.fields().names())}
     table = Table(source.sourceName(), columns, list(range(1, len(values) + 1)))
     geometries = [feature.geometry() for feature in features]
-    return Rows(table, list(source.fields()), values, geometries, source.sourceCrs(), source.wkbType())
+    return Rows(
+        table,
+        list(source.fields()),
+        values,
+        geometries,
+        source.sourceCrs(),
+        source.wkbType(),
+        [f.id() for f in features],
+    )
 
 
 def _rows_of_file(run: Run, name: str, wanted: Sequence[str]) -> Rows | None:

@@ -17,6 +17,7 @@ NewsFeed\httpsfeedqgisorg\disabled=true
 [app]
 news-feed\items\httpsfeedqgisorg\disabled=true
 plugin_installer\checkOnStart=false
+projections\promptWhenMultipleTransformsExist=false
 [fonts]
 downloadMissingFonts=false
 [plugin-manager]

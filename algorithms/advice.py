@@ -1,10 +1,12 @@
-"""What to tell a user whose Python lacks a package."""
+"""What to tell the user about a failure, above all when a Python package is missing."""
 
 from __future__ import annotations
 
 import sys
 
-__all__ = ["missing_package_advice"]
+from .errors import PlumeworksError
+
+__all__ = ["explain", "missing_package_advice"]
 
 # Import name: (name on PyPI, name in Debian, name in OSGeo4W or None where it has none).
 _PACKAGES = {
@@ -22,6 +24,15 @@ _PACKAGES = {
     "skimage": ("scikit-image", "python3-skimage", None),
     "threadpoolctl": ("threadpoolctl", "python3-threadpoolctl", None),
 }
+
+
+def explain(error: BaseException) -> str:
+    """Any failure, in words for the user."""
+    if isinstance(error, ImportError):
+        return missing_package_advice(error)
+    if isinstance(error, MemoryError):
+        return "There is not enough memory. Use a smaller extent or radius."
+    return str(error) if isinstance(error, PlumeworksError) else f"Unexpected {type(error).__name__}: {error}"
 
 
 def missing_package_advice(error: ImportError, platform: str = sys.platform) -> str:

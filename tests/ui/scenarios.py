@@ -1,0 +1,278 @@
+"""What an analyst does in the real desktop. QGIS runs this file; test_desktop.py reads the outcome."""
+
+import math
+import os
+import sqlite3
+import sys
+import threading
+import traceback
+from contextlib import closing
+from pathlib import Path
+
+from qgis import utils
+from qgis.core import (
+    QgsApplication,
+    QgsCoordinateReferenceSystem,
+    QgsProcessingAlgRunnerTask,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProject,
+    QgsRasterLayer,
+    QgsSettings,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtTest import QTest
+
+sys.path.insert(0, os.environ["TESTS"])
+
+from plumeworks.algorithms import analyze
+from plumeworks.algorithms.wind.source import WindSource
+from support import scenes, weather
+from support.desktop import Driver, drive
+from support.processing import point, write_geojson
+
+WORK = Path(os.environ["WORK"])
+VALUES = scenes.plume() + scenes.noise()
+SCENE = scenes.write(WORK / "scène 1.tif", VALUES, acquisition_time="2023-06-01T17:45:00Z")
+PATCH = [scenes.lonlat(col, row) for col, row in ((80, 60), (140, 60), (140, 100), (80, 100))]
+
+
+def load(d, path=SCENE, crs="EPSG:3857", wind=3):
+    layer = d.iface.addRasterLayer(str(path), path.stem)
+    QTest.qWait(150)
+    QgsProject.instance().setCrs(QgsCoordinateReferenceSystem(crs))
+    d.canvas.zoomToFullExtent()
+    d.canvas.zoomByFactor(1.3)
+    d["windSpeed"].setValue(wind)
+    d["pickOrigin"].setChecked(True)
+    return layer
+
+
+def picked(d, lonlat=scenes.ORIGIN):
+    d["pickOrigin"].setChecked(True)
+    d.click(lonlat)
+    return d.result()
+
+
+def saved(d):
+    """Read past QGIS, so this is what a crash would leave."""
+    with closing(sqlite3.connect(d.dock.verdicts.store_path)) as database:
+        database.row_factory = sqlite3.Row
+        return [dict(row) | {"geom": None} for row in database.execute("SELECT * FROM plumes")]
+
+
+def command(d):
+    d["copyCommand"].click()
+    return {"command": QgsApplication.clipboard().text(), "rate": d.result().rate_kg_h}
+
+
+def real_emit_plume_from_click_to_row(d):
+    if not os.environ["EMIT"]:
+        return None
+    load(d, Path(os.environ["EMIT"]), wind=6.05)
+    assert d["sceneInfo"].text().startswith("ppm·m · EMIT") and not d["units"].isVisible()
+    plume = picked(d, (113.26868, 37.9598))
+    assert d["rate"].text() == f"{plume.rate_kg_h:.0f} ± {plume.rate_sd_kg_h:.0f} kg/h" and "edge" in d["flags"].text()
+    QTest.keyClicks(d["note"], "vent shaft")
+    d["accept"].click()
+    return saved(d)
+
+
+def live_changes_equal_analyze_and_stale_ones_are_dropped(d):
+    load(d, crs="EPSG:2258")
+    origin = picked(d).origin
+    assert math.dist(origin, scenes.ORIGIN) < 2e-4
+    d["method"].setCurrentIndex(d["method"].findData("carbonmapper"))
+    for threshold in (5, 4, 3):
+        d["threshold"].setValue(threshold)
+    d["background"].setCurrentText("on")
+    d["windSpeed"].setValue(4.5)
+    assert not d["accept"].isEnabled(), "a number that is being replaced cannot be saved"
+    expected = analyze(SCENE, origin, 4.5, "carbonmapper", threshold=3, background="on")
+    assert d.result().rate_kg_h == expected.rate_kg_h
+    d.wait(lambda: "kg/h" in d["rate_worldview3"].text())
+    assert f"{analyze(SCENE, origin, 4.5, 'worldview3').rate_kg_h:.0f} ±" in d["rate_worldview3"].text()
+    counts = [len(d.canvas.scene().items())]
+    for action in (d["showRing"].toggle, d["showProbability"].toggle, lambda: d["windFrom"].setValue(270)):
+        action()
+        d.result()
+        counts.append(len(d.canvas.scene().items()))
+    assert counts == sorted(set(counts)), "the ring, the probability and the arrow are each drawn"
+    return command(d)
+
+
+def it_asks_only_for_what_is_missing(d):
+    load(d, scenes.write(WORK / "bare.tif", VALUES / 8, units=None), wind=-1)
+    assert d["units"].isVisible()
+    d["units"].setCurrentIndex(d["units"].findData("ppb"))
+    QTest.keyClicks(d["coordinates"], "{1:.6f} N {0:.6f} W".format(-scenes.ORIGIN[0], scenes.ORIGIN[1]))
+    QTest.keyClick(d["coordinates"], Qt.Key.Key_Return)
+    assert d.result().pixels > 100 and "wind" in d["rate"].text() and not d["accept"].isEnabled()
+    d["windSpeed"].setValue(3)
+    assert math.isclose(d.result().rate_kg_h, analyze(SCENE, scenes.ORIGIN, 3).rate_kg_h, rel_tol=1e-3)
+    d.iface.addRasterLayer(str(scenes.write(WORK / "photo.tif", VALUES[None].repeat(3, 0).astype("u1"))), "photo")
+    assert d["scene"].currentLayer().name() == "bare"
+    d.iface.addRasterLayer(str(SCENE), "next")
+    assert d["scene"].currentLayer().name() == "next" and "another scene" in d["windSource"].text()
+
+
+def edits_undo_save_and_restore(d):
+    load(d)
+    d["method"].setCurrentIndex(d["method"].findData("ghgsat_corrected"))
+    whole = picked(d)
+    cut = d.draw("cutFromMask", PATCH)
+    assert cut.pixels < whole.pixels / 2 and cut.edited
+    assert d.draw("addToMask", PATCH).pixels > 2000
+    d["undoEdit"].click()
+    assert d.result().rate_kg_h == cut.rate_kg_h
+    d["accept"].click()
+    d["method"].setCurrentIndex(0)
+    d["windSpeed"].setValue(7)
+    assert picked(d, scenes.lonlat(30, 30)).status == "no_plume"
+    d["notQuantified"].click()
+    (layer,) = QgsProject.instance().mapLayersByName("Reviewed plumes")
+    QTest.qWait(100)
+    layer.selectByIds([1])
+    again = d.result()
+    assert (again.rate_kg_h, again.pixels, again.edited, d["windSpeed"].value()) == (cut.rate_kg_h, cut.pixels, 1, 3)
+    copied = command(d)
+    d["threshold"].setValue(2)
+    assert 0 < d.result().pixels < cut.pixels, "a new mask keeps the cut"
+    d["reject"].click()
+    rows = [(row["plume_id"], row["review"], row["edited"], row["rate_kg_h"]) for row in saved(d)]
+    assert rows == [("1", "rejected", 1, None), ("2", "not_quantified", 0, None)]
+    return copied
+
+
+def the_queue_by_keyboard(d):
+    load(d)
+    places = [scenes.ORIGIN, scenes.lonlat(30, 30), scenes.lonlat(150, 30)]
+    origins = write_geojson(
+        WORK / "origins.geojson", [(point(xy), {"plume_id": f"s{n}"}) for n, xy in enumerate(places)]
+    )
+    d["tabs"].setCurrentIndex(3)
+    d["queueLayer"].setLayer(QgsProject.instance().addMapLayer(QgsVectorLayer(str(origins), "origins")))
+    d.window.activateWindow()
+    for key, target, position in (
+        ("a", d["next"], 2),
+        ("n", d.canvas, 3),
+        ("p", d.canvas, 2),
+        ("r", d.canvas, 3),
+        ("a", d["note"], 3),
+    ):
+        d.result()
+        target.setFocus()
+        QTest.keyClick(target, key)
+        assert d["queuePosition"].text() == f"{position} of 3"
+    assert d["note"].text() == "a"
+    assert [(row["plume_id"], row["review"]) for row in saved(d)] == [("s0", "accepted"), ("s1", "rejected")]
+
+
+def a_saved_plume_brings_its_scene(d):
+    layer = load(d)
+    rate = picked(d).rate_kg_h
+    d["accept"].click()
+    QgsProject.instance().removeMapLayer(layer)
+    d["queueLayer"].setLayer(QgsProject.instance().mapLayersByName("Reviewed plumes")[0])
+    assert d.result().rate_kg_h == rate and d["scene"].currentLayer().source() == str(SCENE)
+
+
+def wind_from_a_file_and_a_detection_limit(d):
+    load(d)
+    d["pod_preset"].setCurrentText("ghgsat")
+    d.dock.winds.look_up(WindSource(str(weather.era5(WORK / "era5.nc"))))
+    picked(d, scenes.lonlat(30, 30))
+    d.wait(lambda: d.result().q90_kg_h)
+    assert math.isclose(d.result().wind_m_s, math.hypot(*weather.model_wind(17.75, *d.result().origin)), rel_tol=1e-4)
+    assert "era5.nc" in d["windSource"].text() and "model ghgsat" in d["details"].text()
+
+
+def the_example_its_style_and_the_basemaps(d):
+    d["openExample"].click()
+    assert 650 < d.result().rate_kg_h < 1350 and "simulated" in d["sceneInfo"].text()
+    shader = d["scene"].currentLayer().renderer().shader()
+    assert (shader.shade(50)[-1], shader.shade(5000)[-1]) == (0, 255)
+    assert QgsProject.instance().layerTreeRoot().layerOrder()[-1].name() == "Albedo"
+    QgsSettings().setValue("qgis/connections-xyz/Mine/url", "http://127.0.0.1:9/{z}/{x}/{y}.png")
+    d["basemap"].menu().aboutToShow.emit()
+    assert {"Mine", "OpenStreetMap"} <= {action.text() for action in d["basemap"].menu().actions()}
+    assert all(layer.providerType() == "gdal" for layer in QgsProject.instance().mapLayers().values())
+    assert d.window.height() <= 740 and d.dock.width() < 420
+
+
+def another_layer_in_the_geopackage_is_kept(d):
+    import processing
+
+    origins = write_geojson(WORK / "wells.geojson", [(point(scenes.ORIGIN), {})])
+    processing.run(
+        "native:savefeatures", {"INPUT": str(origins), "OUTPUT": d.dock.verdicts.store_path, "LAYER_NAME": "wells"}
+    )
+    load(d)
+    picked(d)
+    d["accept"].click()
+    assert len(saved(d)) == QgsVectorLayer(f"{d.dock.verdicts.store_path}|layername=wells").featureCount() == 1
+
+
+def repeated_background_runs(d):
+    algorithm, rates = QgsApplication.processingRegistry().algorithmById("plumeworks:analyze"), []
+    for n in range(10):
+        parameters = {"INPUT": str(SCENE), "ORIGIN": scenes.POINT, "WIND_SPEED": 3, "OUTPUT": "TEMPORARY_OUTPUT"}
+        context, feedback = QgsProcessingContext(), QgsProcessingFeedback()
+        task = QgsProcessingAlgRunnerTask(algorithm, parameters, context, feedback)
+        task.executed.connect(lambda done, results: rates.append(results.get("RATE")))
+        QgsApplication.taskManager().addTask(task)
+        d.wait(lambda n=n: len(rates) > n)
+    assert rates == [analyze(SCENE, scenes.ORIGIN, 3).rate_kg_h] * 10
+
+
+def every_dialog_opens_with_usable_defaults(d):
+    import processing
+
+    for algorithm in QgsApplication.processingRegistry().providerById("plumeworks").algorithms():
+        dialog = processing.createAlgorithmDialog(algorithm.id())
+        values = dialog.mainWidget().createProcessingParameters() if algorithm.name() == "simulate" else None
+        dialog.close()
+        if values:
+            assert QgsRasterLayer(processing.run(algorithm.id(), values)["OUTPUT"]).isValid()
+
+
+def interruptions_are_harmless(d):
+    items = len(d.canvas.scene().items())
+    layer = load(d)
+    d.canvas.zoomByFactor(3)
+    d.click(scenes.lonlat(-80, 80))
+    d.wait(lambda: "outside" in d["message"].text())
+    d.click(scenes.ORIGIN)
+    QgsProject.instance().removeMapLayer(layer)
+    QTest.qWait(300)
+    assert d["rate"].text() == "–" and len(d.canvas.scene().items()) == items
+    load(d)
+    d.click(scenes.ORIGIN)
+    d.iface.newProject()
+    QTest.qWait(300)
+    assert d["rate"].text() == "–"
+    load(d)
+    d.click(scenes.ORIGIN)
+    assert utils.unloadPlugin("plumeworks")
+    QTest.qWait(500)
+    assert len(d.canvas.scene().items()) == items and not QgsApplication.processingRegistry().providerById("plumeworks")
+    assert not [thread for thread in threading.enumerate() if thread.name.startswith("ThreadPool")]
+    assert utils.loadPlugin("plumeworks") and utils.startPlugin("plumeworks")
+    assert picked(Driver()).pixels
+
+
+def run_all(d):
+    outcomes = {}
+    for name in os.environ["SCENARIOS"].split():
+        d.iface.newProject()
+        d.dock.verdicts.set_store(str(WORK / f"{name}.gpkg"))
+        d["method"].setCurrentIndex(0)
+        try:
+            outcomes[name] = {"value": globals()[name](d)}
+        except Exception:
+            outcomes[name] = {"error": traceback.format_exc()}
+    return outcomes
+
+
+drive(run_all)

@@ -1,0 +1,26 @@
+import pytest
+
+from plumeworks.algorithms.errors import InputError
+from plumeworks.ui.coordinates import parse_coordinates
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "-105, 32.5",
+        "-105.0,32.5",
+        "-105 32.5",
+        "-105,0; 32,5",
+        "32.5°N 105°W",
+        "105 w, 32.5 n",
+        "500000, 3595860.9 [EPSG:32613]",
+    ],
+)
+def test_spellings(qgis_app, text):
+    assert parse_coordinates(text) == pytest.approx((-105, 32.5), abs=1e-4)
+
+
+@pytest.mark.parametrize("text", ["", "Midland", "105", "1, 2 [EPSG:999999]"])
+def test_anything_else_is_refused(qgis_app, text):
+    with pytest.raises(InputError):
+        parse_coordinates(text)

@@ -1,0 +1,27 @@
+"""The simulated scene behind "Open an example"."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..algorithms.simulation.choices import NewScene, Source
+from ..algorithms.simulation.noise_field import correlated_noise
+from ..algorithms.simulation.products import Simulation
+from ..algorithms.simulation.scenes import EXAMPLE_ORIGIN, new_scene
+from .preferences import profile_folder
+
+SOURCE = Source(rate=1000, wind_speed=3, wind_from=250, length=1800)
+
+
+def write_example() -> str:
+    """It has a made-up albedo, to serve as a basemap without going online."""
+    path = profile_folder() / "simulated_1000_kg_h.tif"
+    if not path.exists():
+        scene, rng = new_scene(SOURCE, NewScene(size=320, noise=100, correlation=0.3)), np.random.default_rng(0)
+        dunes = sum(
+            weight * correlated_noise(scene.grid.shape, rho, rng) for rho, weight in ((0.98, 0.03), (0.6, 0.01))
+        )
+        Simulation(SOURCE).write(path, replace(scene, sigma=None, albedo=np.asarray(0.3 + dunes)), EXAMPLE_ORIGIN)
+    return str(path)

@@ -1,0 +1,88 @@
+"""The rate, what stands behind it, and the checks on it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import QFrame, QGridLayout, QLabel
+
+from ..algorithms.flags import FLAGS
+from ..algorithms.methods import COMPARED, METHODS
+from ..algorithms.plume import Plume
+from .flux_plot import FluxPlot
+from .widgets import column, label, narrow, page, say
+
+if TYPE_CHECKING:
+    from ..algorithms.preview import Preview
+
+_PARTS = {"wind": "sd_wind_kg_h", "retrieval": "sd_retrieval_kg_h", "mask": "sd_mask_kg_h", "length": "sd_length_kg_h"}
+
+
+def _rate(plume: Plume) -> str:
+    if plume.rate_kg_h is None:
+        return {"no_plume": "No plume", "failed": "Failed"}.get(plume.status, "Enter the wind speed")
+    digits = int(plume.rate_kg_h < 20)
+    return f"{plume.rate_kg_h:.{digits}f} ± {plume.rate_sd_kg_h:.{digits}f} kg/h"
+
+
+def _details(plume: Plume) -> str:
+    if plume.q90_kg_h is not None:
+        return f"A source of {plume.q90_kg_h:.0f} kg/h would be seen nine times in ten (Q90, model {plume.pod_model})."
+    parts = [f"IME {plume.ime_kg:.4g} kg", f"length {plume.length_m:.0f} m"] if plume.ime_kg is not None else []
+    parts += [f"{plume.pixels} pixels" + ", edited" * plume.edited] if plume.pixels else []
+    parts += [f"background {plume.background_ppm_m:.0f} ppm·m"] if plume.background_ppm_m is not None else []
+    return " · ".join(parts)
+
+
+class ResultPanel(QFrame):
+    def __init__(self) -> None:
+        super().__init__(frameShape=QFrame.Shape.StyledPanel)
+        self._rate, self._details, self._flags, self._message = map(label, ("rate", "details", "flags", "message"))
+        self._rate.setStyleSheet(f"font-size: {1.6 * self.font().pointSizeF():.0f}pt; font-weight: bold")
+        # A translucent tint shows on light and dark themes alike.
+        self._flags.setStyleSheet("background: rgba(255, 139, 0, 50); border-left: 3px solid #ff8b00; padding: 2px")
+        self.setLayout(column(self._rate, self._details, self._flags, self._message))
+        self.layout().setContentsMargins(6, 4, 6, 4)
+
+        self._budget, self._plot, self._compared, grid = label("budget"), FluxPlot(), {}, QGridLayout()
+        for line, method in enumerate(COMPARED):
+            self._compared[method] = narrow(QLabel(objectName=f"rate_{method}", alignment=Qt.AlignmentFlag.AlignRight))
+            grid.addWidget(QLabel(METHODS[method].label, toolTip="As published, without your changes"), line, 0)
+            grid.addWidget(self._compared[method], line, 1)
+        grid.setColumnStretch(1, 1)
+        grid.setVerticalSpacing(2)
+        self.checks = page(grid, self._plot, self._budget, None)
+        self.checks.layout().setStretchFactor(self._plot, 100)
+
+    def clear(self, message: str) -> None:
+        """Show no number, only what to do or what is wrong."""
+        self._rate.setText("–")
+        for target, text in ((self._details, ""), (self._flags, ""), (self._budget, ""), (self._message, message)):
+            say(target, text)
+        self._plot.display(None, None)
+        self.compare({})
+
+    def set_busy(self, busy: bool) -> None:
+        """A number that is being replaced is greyed."""
+        self._rate.setEnabled(not busy)
+
+    def display(self, preview: Preview) -> None:
+        plume = preview.plume
+        self._rate.setText(_rate(plume))
+        say(self._details, _details(plume))
+        say(self._flags, "\n".join(f"⚠ {FLAGS[name][1] if name in FLAGS else name}" for name in plume.flag_names))
+        say(self._message, plume.message or "")
+        parts = [
+            f"{name} {value:.0f}" for name, field in _PARTS.items() if (value := getattr(plume, field)) is not None
+        ]
+        say(self._budget, f"Error in kg/h: {', '.join(parts)}" if parts else "")
+        self._plot.display(preview.flux, plume.rate_kg_h)
+        self.compare({})
+
+    def compare(self, by_method: Mapping[str, Plume]) -> None:
+        for method, target in self._compared.items():
+            plume = by_method.get(method)
+            target.setText("–" if plume is None else "⚠ " * bool(plume.flags) + _rate(plume))
+            target.setToolTip(plume and (plume.flags or plume.message) or "")

@@ -1,0 +1,85 @@
+"""Small builders that keep the panels short. Colours and icons come from QGIS's theme."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from qgis.core import QgsApplication
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import QHBoxLayout, QLabel, QSizePolicy, QToolButton, QVBoxLayout, QWidget
+
+
+def button(name: str, text: str, tip: str, icon: str = "", checkable: bool = False) -> QToolButton:
+    made = QToolButton(objectName=name, text=text, toolTip=tip, checkable=checkable)
+    made.setAccessibleName(text or tip)
+    if icon:
+        made.setIcon(QgsApplication.getThemeIcon(icon))
+        styles = Qt.ToolButtonStyle
+        made.setToolButtonStyle(styles.ToolButtonTextBesideIcon if text else styles.ToolButtonIconOnly)
+    return made
+
+
+def label(name: str = "", text: str = "") -> QLabel:
+    """Wrapping, selectable, and never taken for HTML."""
+    made = QLabel(text, objectName=name, wordWrap=True, textFormat=Qt.TextFormat.PlainText)
+    made.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    return made
+
+
+def say(target: QLabel, text: str) -> None:
+    """An empty label takes no room."""
+    target.setText(text)
+    target.setVisible(bool(text))
+
+
+def narrow(widget: QWidget) -> QWidget:
+    """Let a widget shrink below its content, so that it never widens the dock."""
+    widget.setSizePolicy(QSizePolicy.Policy.Ignored, widget.sizePolicy().verticalPolicy())
+    return widget
+
+
+def _filled(layout: Any, items: tuple[Any, ...]) -> Any:
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(4)
+    for item in items:
+        if item is None:
+            layout.addStretch(1)
+        elif isinstance(item, QWidget):
+            layout.addWidget(
+                item,
+                int(
+                    item.sizePolicy().horizontalPolicy() == QSizePolicy.Policy.Ignored
+                    and isinstance(layout, QHBoxLayout)
+                ),
+            )
+        else:
+            layout.addLayout(item)
+    return layout
+
+
+def row(*items: Any) -> QHBoxLayout:
+    """None is a stretch."""
+    return _filled(QHBoxLayout(), items)
+
+
+def column(*items: Any) -> QVBoxLayout:
+    return _filled(QVBoxLayout(), items)
+
+
+def page(*items: Any, margin: int = 6) -> QWidget:
+    made = QWidget()
+    made.setLayout(column(*items))
+    made.layout().setContentsMargins(margin, margin, margin, margin)
+    return made
+
+
+@contextmanager
+def quietly(widget: QWidget) -> Iterator[None]:
+    """Change a widget without its signals."""
+    before = widget.blockSignals(True)
+    try:
+        yield
+    finally:
+        widget.blockSignals(before)
