@@ -15,7 +15,7 @@ __all__ = ["MIN_BACKGROUND_PIXELS", "Noise", "level_and_scatter", "noise_around"
 
 MIN_BACKGROUND_PIXELS = 30
 _MAX_LAG = 16
-_MAX_SAMPLE = 100_000
+_MAX_SAMPLE, _ROUGH_SAMPLE = 100_000, 3000
 _MAX_PATCH = 512
 
 
@@ -26,15 +26,15 @@ def thin(values: np.ndarray, limit: int = _MAX_SAMPLE) -> np.ndarray:
         if np.count_nonzero(np.isfinite(coarse)) > limit // 4:
             values = coarse
     sample = values[np.isfinite(values)]
-    return sample[:: max(sample.size // limit, 1)]
+    return sample[:: sample.size // limit | 1]
 
 
-def level_and_scatter(values: np.ndarray) -> tuple[float, float]:
+def level_and_scatter(values: np.ndarray, limit: int = _MAX_SAMPLE) -> tuple[float, float]:
     """Return the background's median and σ; NaN for both without data.
 
     Plumes only add, so σ comes from the lower half and high values are clipped from the median.
     """
-    sample = np.sort(thin(values))
+    sample = np.sort(thin(values, limit))
     if not sample.size:
         return math.nan, math.nan
     kept = sample
@@ -56,10 +56,10 @@ def smooth(values: np.ndarray, sigma_px: float, fill: float) -> np.ndarray:
 
 def standing_out(signal: np.ndarray) -> np.ndarray:
     """Pixels of an image that are high alone, or together with their neighbours."""
-    level, scatter = level_and_scatter(signal)
+    level, scatter = level_and_scatter(signal, _ROUGH_SAMPLE)
     excess = np.nan_to_num(np.clip(signal - level, -4 * scatter, 8 * scatter))
     smoothed = np.where(np.isfinite(signal), ndimage.uniform_filter(excess, 5), np.nan)
-    centre, spread = level_and_scatter(smoothed)
+    centre, spread = level_and_scatter(smoothed, _ROUGH_SAMPLE)
     return (excess > 4 * scatter) | dilate(smoothed > centre + 3.5 * spread, 1)
 
 

@@ -79,7 +79,7 @@ def run_batch(
     check_writable(output)
     template = job_template(batch, output, shared[0], shared[1], shared[2], shared[3], Network())
     if from_folder := Path(jobs).is_dir():
-        planned = jobs_of_folder(jobs, plumes_of(read_table(sites, JOB_COLUMNS)) if sites else None, template)
+        planned = jobs_of_folder(jobs, list(plumes_of(read_table(sites, JOB_COLUMNS))) if sites else None, template)
     else:
         table = read_table(jobs, JOB_COLUMNS)
         planned = jobs_of_table(table, plumes_of(table), Path(jobs).parent, template)

@@ -18,7 +18,7 @@ from ..detection.origins import as_plumes, detect
 from ..errors import InputError, PlumeworksError
 from ..grid import WGS84
 from ..options import overridden
-from ..plume import WIND_FIELDS, Plume
+from ..plume import ORIGIN_FIELDS, WIND_FIELDS, Plume
 from ..quantification.step import with_wind
 from ..readers.enhancement import EnhancementRaster
 from ..readers.kinds import kind_of
@@ -29,7 +29,12 @@ from ..wind.sampler import WindSampler, without_stale_wind
 from ..wind.source import Network, WindSource
 from ..windows import covers
 
-__all__ = ["Job", "Recipe", "Result", "failures", "run_job"]
+__all__ = ["Job", "Recipe", "Result", "failures", "packed", "run_job"]
+
+
+def packed(row: int, origin: Plume) -> tuple[Any, ...]:
+    """An input row's number and origin, in a tenth of the memory."""
+    return row, *(getattr(origin, name) for name in ORIGIN_FIELDS)
 
 
 @dataclass(frozen=True)
@@ -46,16 +51,20 @@ class Recipe:
 
 @dataclass(frozen=True)
 class Job:
-    """`origins` are (input row, origin) pairs. One without a place asks for a search."""
+    """An origin without a place asks for a search."""
 
     scene: str
-    origins: tuple[tuple[int, Plume], ...]
+    rows: tuple[tuple[Any, ...], ...]  # from `packed`
     recipe: Recipe
     retrieved: str
     references: tuple[str, ...] = ()
     sites: bool = False  # the origins are sites, of which only some lie in this scene
     network: Network = Network()
     version: str = __version__
+
+    @property
+    def origins(self) -> list[tuple[int, Plume]]:
+        return [(row, Plume(**dict(zip(ORIGIN_FIELDS, values)))) for row, *values in self.rows]
 
     def key(self) -> str:
         """Changes with anything that would change the result."""
@@ -68,8 +77,7 @@ class Job:
             self.recipe.wind_source.wind_file,
         ]
         files = [(os.path.getsize(p), os.path.getmtime(p)) for p in paths if p and os.path.exists(p)]
-        origins = [(row, list(origin.as_row().values())) for row, origin in self.origins]
-        return hashlib.sha256(repr([paths, files, origins, self.recipe, self.sites, self.version]).encode()).hexdigest()
+        return hashlib.sha256(repr([paths, files, self.rows, self.recipe, self.sites, self.version]).encode()).hexdigest()
 
 
 @dataclass(frozen=True)
@@ -146,8 +154,9 @@ def _origins(job: Job, source: EnhancementRaster) -> Iterator[tuple[int, Plume]]
         for row, origin in job.origins:
             yield from ((row, found) for found in ([origin] if origin.origin else _searched(job, origin, source)))
         return
-    inside = covers(source.grid, [s.origin_lon for _, s in job.origins], [s.origin_lat for _, s in job.origins], 0)
-    for (row, site), seen in zip(job.origins, inside):
+    sites = job.origins
+    inside = covers(source.grid, [s.origin_lon for _, s in sites], [s.origin_lat for _, s in sites], 0)
+    for (row, site), seen in zip(sites, inside):
         if seen:
             name = site.source_id or site.plume_id
             yield row, replace(site, plume_id=f"{Path(job.scene).stem}-{site.plume_id}", source_id=name)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -14,7 +14,7 @@ from ..plume import Plume
 from ..readers.kinds import scenes_in
 from ..readers.plume_table import column_of, numbers_or_none
 from ..table import Table
-from .job import Job
+from .job import Job, packed
 
 __all__ = ["JOB_COLUMNS", "jobs_of_folder", "jobs_of_table"]
 
@@ -27,10 +27,11 @@ def _path(text: str, base: Path) -> str:
     return next(filter(os.path.exists, tries), tries[0])
 
 
-def jobs_of_table(table: Table, origins: Sequence[Plume], base: Path, template: Job) -> list[Job]:
+def jobs_of_table(table: Table, origins: Iterable[Plume], base: Path, template: Job) -> list[Job]:
     """Rows that share a scene and its settings make one job, so that their plumes know of each other."""
     recipe, empty = template.recipe, [None] * len(table)
-    if recipe.detect == "none" and not any(origin.origin for origin in origins):
+    compact, placed = zip(*((packed(row, origin), bool(origin.origin)) for row, origin in enumerate(origins)))
+    if recipe.detect == "none" and not any(placed):
         table.require("lon")
         table.require("lat")
         raise InputError(f"No row of {table.name} has numbers in lon and lat. Fill them in, or set DETECT.")
@@ -57,7 +58,7 @@ def jobs_of_table(table: Table, origins: Sequence[Plume], base: Path, template: 
             replace(
                 template,
                 scene=_path(own["scene"] or "(the scene is empty)", base),
-                origins=tuple((row, origins[row].as_origin()) for row in rows),
+                rows=tuple(compact[row] for row in rows),
                 recipe=changed,
                 references=tuple(_path(name.strip(), base) for name in (own["reference"] or "").split(";") if name),
             )
@@ -73,12 +74,12 @@ def jobs_of_folder(folder: str | Path, sites: Sequence[Plume] | None, template: 
         raise InputError("A site has no place. Give every site a point, or lon and lat.")
     if not (recipe.wind_source.chosen or recipe.wind.wind_speed is not None or any(s.wind_m_s for s in sites or ())):
         raise InputError("There is no wind speed. Give WIND_FILE, WIND_SERVICE or WIND_SPEED.")
-    listed = tuple(enumerate(site.as_origin() for site in sites or ()))
+    listed = tuple(packed(row, site) for row, site in enumerate(sites or ()))
     return [
         replace(
             template,
             scene=os.path.abspath(scene),
-            origins=listed or ((-1, Plume(plume_id=scene.stem)),),
+            rows=listed or (packed(-1, Plume(plume_id=scene.stem)),),
             sites=bool(listed),
         )
         for scene in scenes_in(folder)

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..errors import InputError
+from ..grid import strips
 from ..progress import Progress, silent
 from .curve import KG_H_PER_MOL_S, detection_wind
 from .likelihood import MAX_U0_M_S, Problem
@@ -17,6 +18,7 @@ __all__ = ["MIN_RELEASES", "Fit", "Releases", "fit_pod", "problem_of", "resample
 
 MIN_RELEASES = 8
 _CHUNK_VALUES = 60_000
+_MAX_DRAWS = 200_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,9 +95,10 @@ def _bracket(problem: Problem, reference_wind: float | None) -> tuple[tuple[floa
 
 def resample_weights(detected: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
     """How often each release is drawn in each resample. One without a miss or a detection is drawn again."""
-    weights = np.zeros((count, detected.size))
-    while (again := ((weights @ detected) == 0) | ((weights @ ~detected) == 0)).any():
-        weights[again] = rng.multinomial(detected.size, np.full(detected.size, 1 / detected.size), again.sum())
+    weights, chance = np.zeros((count, detected.size), np.int16), np.full(detected.size, 1 / detected.size)
+    for row in weights:
+        while not (row[detected].any() and row[~detected].any()):
+            row[:] = rng.multinomial(detected.size, chance)
     return weights
 
 
@@ -111,6 +114,8 @@ def fit_pod(
     """`reference` is where limits are quoted; by default at the releases' median conditions."""
     if not 0 <= bootstrap <= MAX_BOOTSTRAP:
         raise InputError(f"BOOTSTRAP must be from 0 to {MAX_BOOTSTRAP}, not {bootstrap}.")
+    if bootstrap * len(releases.detected) > _MAX_DRAWS:
+        raise InputError(f"BOOTSTRAP times the number of releases is over the limit of {_MAX_DRAWS:,}. Lower BOOTSTRAP.")
     problem, reference = problem_of(releases, predictor, link), reference or releases.medians()
     count = len(releases.detected)
     name = f"{problem.predictor}, {problem.link}, fitted to {count} releases"
@@ -125,11 +130,10 @@ def fit_pod(
     best = optima[[nll.argmin()]]
     if best[0, 1] <= problem.bounds[0, 1]:
         raise InputError("Detections do not become likelier as the rate rises. Check DETECTED_FIELD and RATE_FIELD.")
-    rng, draws, size = np.random.default_rng(seed), [], max(_CHUNK_VALUES // count, 1)
-    for done in range(0, bootstrap, size):
-        progress(done / bootstrap)
-        weights = resample_weights(releases.detected, min(size, bootstrap - done), rng)
-        draws += problem.parameters(problem.minimize(best.repeat(len(weights), 0), weights)[0]).tolist()
+    weights, draws = resample_weights(releases.detected, bootstrap, np.random.default_rng(seed)), []
+    for some in strips(slice(0, bootstrap), max(_CHUNK_VALUES // count, 1)):
+        progress(some.start / bootstrap)
+        draws += problem.parameters(problem.minimize(best.repeat(len(weights[some]), 0), weights[some])[0]).tolist()
     mu, sigma, u0 = problem.parameters(best)[0].tolist()
     fitted = replace(model, mu=mu, sigma=sigma, u0_m_s=min(u0, MAX_U0_M_S), bootstrap=tuple(map(tuple, draws)))
     return Fit(fitted, float(nll.min()), count)

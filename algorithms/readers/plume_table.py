@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from ..errors import InputError
@@ -53,10 +53,10 @@ def _values(table: Table, field: str, column: str) -> Sequence[Any]:
     return table.texts(column) if FIELDS[field] is str else numbers_or_none(table, column)
 
 
-def plumes_of(table: Table) -> list[Plume]:
+def plumes_of(table: Table) -> Iterator[Plume]:
     """One plume for each row, without its outline."""
     if not len(table):
         raise InputError(f"{table.name} has no rows. Check the layer, its filter and its selection.")
     columns = {field: _values(table, field, column) for field, column in own_columns(table).items()}
     rows = ({field: values[row] for field, values in columns.items()} for row in range(len(table)))
-    return [Plume.from_row(row | {"plume_id": row.get("plume_id") or n}) for n, row in enumerate(rows, 1)]
+    return (Plume.from_row(row | {"plume_id": row.get("plume_id") or n}) for n, row in enumerate(rows, 1))

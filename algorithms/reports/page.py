@@ -19,7 +19,7 @@ body { font: 15px/1.5 system-ui, sans-serif; color: #1f2933; max-width: 980px; m
 h2 { margin-top: 1.8em; border-bottom: 1px solid #d5dae0; }
 table { border-collapse: collapse; margin: 0.8em 0; font-variant-numeric: tabular-nums; }
 th, td { padding: 0.2em 0.8em; border-bottom: 1px solid #e4e7eb; text-align: left; overflow-wrap: break-word; }
-td.number { text-align: right; white-space: nowrap; }
+.number { text-align: right; }
 img { max-width: 100%; }
 .warning { background: #fff4e5; border-left: 4px solid #d9620b; padding: 0.4em 0.8em; }
 .small, footer { color: #52606d; font-size: 13px; overflow-wrap: anywhere; }
@@ -66,11 +66,12 @@ class Page:
         self._parts.append(f'<p class="{kind}">{escape(text)}</p>')
 
     def table(self, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-        def cell(value: Any) -> str:
-            return f'<td class="{"" if isinstance(value, str) else "number"}">{escape(shown(value))}</td>'
+        def cell(tag: str, value: Any, sample: Any) -> str:
+            return f'<{tag} class="{"" if isinstance(sample, str) else "number"}">{escape(shown(value))}</{tag}>'
 
-        head = "".join(f"<th>{escape(name)}</th>" for name in header)
-        body = "".join(f"<tr>{''.join(map(cell, row))}</tr>" for row in rows)
+        rows = list(rows)
+        head = "".join(cell("th", name, sample) for name, sample in zip(header, rows[0] if rows else header))
+        body = "".join(f"<tr>{''.join(cell('td', value, value) for value in row)}</tr>" for row in rows)
         self._parts.append(f"<table><tr>{head}</tr>{body}</table>")
 
     def figure(self, figure: Any, description: str) -> None:

@@ -60,7 +60,7 @@ def _map(page: Page, plume: Plume, scene: str | None) -> str | None:
 
 def _plume(page: Page, plume: Plume, scene: str | None, mapped: bool) -> None:
     page.heading(f"Plume {plume.plume_id}: {_verdict(plume)}", 3)
-    place = plume.origin and f"{plume.origin_lat:.5f}° N, {plume.origin_lon:.5f}° E"
+    place = plume.origin and f"Latitude {plume.origin_lat:.5f}, longitude {plume.origin_lon:.5f}"
     page.text(
         " · ".join(filter(None, [place, plume.acquired, plume.sensor, plume.gas, Path(plume.scene or "").name])),
         "small",

@@ -83,7 +83,7 @@ def skill_figure(model: PodModel, releases: Releases) -> Any:
     left.set_title(f"ROC, area {area_under_roc(score, releases.detected):.3f}", fontsize=10)
     foreseen = probability(model, releases.rate_kg_h, releases.conditions)
     right.errorbar(*binned(foreseen, releases.detected, np.linspace(0, 1, 7)).T, fmt="o", color=BLUE)
-    right.set(xlabel="Model's PoD", ylabel="Share detected")
+    right.set(xlabel="Model's PoD", ylabel="Share detected", ylim=(-0.05, 1.05))
     right.set_title("Reliability", fontsize=10)
     for axes in (left, right):
         axes.plot([0, 1], [0, 1], ":", color=GREY)

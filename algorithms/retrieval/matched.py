@@ -10,6 +10,7 @@ from scipy import ndimage
 from ..grid import strips
 from .absorption import CURVE_PPM_M, Curve
 from .batches import Batch, Estimate
+from .gram import gram
 
 __all__ = [
     "Filter",
@@ -68,7 +69,7 @@ def fit_filter(
     """`x` is (G, N, B), zero in all but each group's `pixels` pixels. Float64 can do without centring it."""
     count = np.maximum(pixels, 1)[:, None]
     mean = np.ones(x.shape[1]) @ x / count
-    covariance = x.swapaxes(1, 2) @ x / count[..., None] - mean[:, :, None] * mean[:, None, :]
+    covariance = gram(x) / count[..., None] - mean[:, :, None] * mean[:, None, :]
     variance = np.einsum("gbb->gb", covariance)
     live = variance > 1e-14 * mean**2
     diagonal = np.where(live, variance + 1e-12 * (variance + mean**2), 1)

@@ -12,13 +12,14 @@ import rasterio
 from rasterio.enums import Resampling
 
 from ..errors import InputError
-from ..grid import Box, Grid, grow_box, tiles
+from ..grid import Box, Grid, grow_box, strips, tiles
 from ..outline import Outline
 from ..progress import Progress, part, silent
 from ..readers.bands import SWIR_BANDS, Band, BandProduct
 from ..readers.multispectral import open_multispectral
 from ..readers.raster import on_grid
 from ..scene import SceneInfo
+from ..threads import run_threaded
 from ..writers.retrieved import Retrieved, retrieved_raster
 from .absorption import TABLE_LIMIT_PPM_M, air_mass, band_responses, log_transmittance
 from .band_retrieval import BandRetrieval
@@ -30,6 +31,7 @@ __all__ = ["retrieve_multispectral"]
 # Multiples of Sentinel-2's JPEG 2000 tiles, so that none is decoded twice.
 _SAMPLE_SIDE, _BLOCK_SIDE = 640, 1280
 _SAMPLE_PIXELS = 1_200_000
+_CACHED_ROWS = 64
 _CACHE_BYTES = 200 * 2**20
 
 
@@ -107,6 +109,18 @@ def _registered(dates: list[_Date], windows: list) -> list[_Date]:
     return dates
 
 
+def _retrieve(fits: dict[int, BandRetrieval], stacks: list[np.ndarray], zone_map: np.ndarray) -> np.ndarray:
+    layers = np.full((2, *zone_map.shape), np.nan, np.float32)
+
+    def work(rows: slice) -> None:
+        for zone, fit in fits.items():
+            if (inside := zone_map[rows] == zone).any():
+                np.copyto(layers[:, rows], fit([stack[:, rows] for stack in stacks]), "same_kind", inside)
+
+    run_threaded(work, list(strips(slice(0, len(zone_map)), _CACHED_ROWS)))
+    return layers
+
+
 def retrieve_multispectral(
     source: str,
     output: str | Path,
@@ -164,10 +178,6 @@ def retrieve_multispectral(
             blocks = list(tiles(box, _BLOCK_SIDE))
             for done, block in enumerate(blocks):
                 progress(0.1 + 0.9 * done / len(blocks))
-                stacks, numbers = ([date.read(block) for date in dates], _zone_map(zones, scene.grid.crop(block)))
-                layers = np.full((2, *numbers.shape), np.nan, np.float32)
-                for zone, fit in fits.items():
-                    if (inside := numbers == zone).any():
-                        np.copyto(layers, fit(stacks), where=inside, casting="same_kind")
-                result.write(block, *layers)
+                stacks, numbers = [date.read(block) for date in dates], _zone_map(zones, scene.grid.crop(block))
+                result.write(block, *_retrieve(fits, stacks, numbers))
         return result

@@ -21,8 +21,10 @@ from ..pod.fit import Releases
 from ..pod.presets import Conditions
 from ..pod.scene_noise import SITE_RADIUS_M, pod_noise
 from ..progress import Progress, silent
+from ..quantification.step import with_wind
 from ..scene import Scene, SceneSource
 from ..settings import Settings, Wind
+from ..threads import one_blas_thread
 from ..units import KG_M2_PER_PPM_M, convert
 from .choices import Source, Trials
 from .field import PlumeField
@@ -63,24 +65,28 @@ class Trial:
 TRIAL_COLUMNS = field_kinds(Trial)
 
 
-def _sites(source: SceneSource, rng: np.random.Generator) -> Iterator[tuple[Scene, tuple[float, float], float]]:
-    """Random places with data around them: a window, the place in it, and the noise there."""
-    grid, pixel_m = source.grid, source.grid.pixel_m
-    reach, near = int(np.clip(_REACH_M / pixel_m, 48, 80)), max(round(SITE_RADIUS_M / pixel_m), 6)
+@dataclass(frozen=True)
+class _Site:
+    scene: Scene
+    place: tuple[float, float]  # column and row in it
+    noise_ppm_m: float
+
+
+def _site(source: SceneSource, rng: np.random.Generator) -> _Site:
+    """A random place with data around it."""
+    grid = source.grid
+    reach, near = int(np.clip(_REACH_M / grid.pixel_m, 48, 64)), max(round(SITE_RADIUS_M / grid.pixel_m), 6)
     margin = np.minimum(reach, np.array(grid.shape) // 3)
-    while True:
-        for _ in range(_MAX_TRIES):
-            place = rng.uniform(margin, grid.shape - margin)
-            row, col = place.astype(int).tolist()
-            box = grow_box(np.s_[row : row + 1, col : col + 1], reach, grid.shape)
-            scene, row, col = source.read(box), row - box[0].start, col - box[1].start
-            site = scene.crop(grow_box(np.s_[row : row + 1, col : col + 1], near, scene.grid.shape))
-            noise = pod_noise(site.values, site.sigma, "sigma")
-            if scene.valid[row, col] and site.valid.mean() > 0.5 and noise > 0:
-                yield scene, (place[1] - box[1].start, place[0] - box[0].start), noise
-                break
-        else:
-            raise InputError("The raster is all nodata, or has no noise, nearly everywhere. Use a whole scene.")
+    for _ in range(_MAX_TRIES):
+        place = rng.uniform(margin, grid.shape - margin)
+        row, col = place.astype(int).tolist()
+        box = grow_box(np.s_[row : row + 1, col : col + 1], reach, grid.shape)
+        scene, row, col = source.read(box), row - box[0].start, col - box[1].start
+        around = scene.crop(grow_box(np.s_[row : row + 1, col : col + 1], near, scene.grid.shape))
+        noise = pod_noise(around.values, around.sigma, "sigma")
+        if scene.valid[row, col] and around.valid.mean() > 0.5 and noise > 0:
+            return _Site(scene, (place[1] - box[1].start, place[0] - box[0].start), noise)
+    raise InputError("The raster is all nodata, or has no noise, nearly everywhere. Use a whole scene.")
 
 
 def _finds(scene: Scene, place: tuple[float, float], origin: Plume, detector: str, settings: Settings) -> bool:
@@ -88,6 +94,34 @@ def _finds(scene: Scene, place: tuple[float, float], origin: Plume, detector: st
         return mask_plume(SceneSource(scene), origin, settings).plume.status != "no_plume"
     found = detect(scene, Detector(detector), Wind(origin.wind_m_s, None, origin.wind_from_deg))
     return any(math.dist((o.col, o.row), place) <= _HIT_PX for o in found)
+
+
+def _drawn(trials: Trials, plume: Source, site: _Site, rng: np.random.Generator) -> Source:
+    wind, bearing = rng.uniform([trials.min_wind, 0], [trials.max_wind, 360]).tolist()
+    noise_mol_m2, typical_wind = convert(site.noise_ppm_m, "ppm_m", "mol_m2"), (trials.min_wind + trials.max_wind) / 2
+    unit = KG_H_PER_MOL_S * typical_wind * noise_mol_m2 * site.scene.grid.pixel_m
+    low = trials.min_rate or min(_Z_RANGE[0] * unit, (trials.max_rate or math.inf) / 10)
+    rate = math.exp(rng.uniform(math.log(low), math.log(trials.max_rate or max(_Z_RANGE[1] * unit, 10 * low))))
+    return replace(plume, rate=min(rate, 1e6), wind_speed=wind, wind_from=bearing, seed=int(rng.integers(2**31 - 1)))
+
+
+def _trial(number: int, site: _Site, laid: Source, detector: str, settings: Settings, field: PlumeField | None) -> Trial:
+    scene, grid = site.scene, site.scene.grid
+    lon, lat = (float(value[0]) for value in grid.lonlat(*site.place))
+    origin = with_wind(Plume(origin_lon=lon, origin_lat=lat), Wind(laid.wind_speed, 0.0, laid.wind_from))
+    row = Trial(number, lon, lat, laid.rate, laid.wind_speed, laid.wind_from, site.noise_ppm_m, grid.pixel_m, 0, 0)
+    if _finds(scene, site.place, origin, detector, settings):
+        return replace(row, false_alarm=1, detected=None)
+    truth = plume_ppm_m(scene, site.place, laid, field)
+    scene = laid_into(scene, truth)
+    if detector != "mask" and not _finds(scene, site.place, origin, detector, settings):
+        return row
+    (found,) = analyze_all(SceneSource(scene), [origin], settings)
+    if found.outline is None:
+        return replace(row, detected=int(detector != "mask"))
+    true_ime_kg = (truth * grid.areas_m2)[found.outline.mask(grid) & scene.valid].sum(dtype=float) * KG_M2_PER_PPM_M
+    names = ("method", "ime_kg", "length_m", "background_ppm_m", "rate_kg_h", "rate_sd_kg_h")
+    return replace(row, detected=1, true_ime_kg=float(true_ime_kg), **{name: getattr(found, name) for name in names})
 
 
 def run_trials(
@@ -100,39 +134,11 @@ def run_trials(
 ) -> list[Trial]:
     """`plume` gives the seed, the blur and the length. The wind is taken as exactly known."""
     rng, rows = np.random.default_rng(plume.seed), []
-    for number, (scene, place, noise) in zip(range(1, trials.trials + 1), _sites(source, rng)):
-        progress(number / trials.trials)
-        wind, bearing = rng.uniform([trials.min_wind, 0], [trials.max_wind, 360]).tolist()
-        unit = (
-            KG_H_PER_MOL_S
-            * (trials.min_wind + trials.max_wind)
-            / 2
-            * convert(noise, "ppm_m", "mol_m2")
-            * scene.grid.pixel_m
-        )
-        low = trials.min_rate or min(_Z_RANGE[0] * unit, (trials.max_rate or math.inf) / 10)
-        rate = math.exp(rng.uniform(math.log(low), math.log(trials.max_rate or max(_Z_RANGE[1] * unit, 10 * low))))
-        laid = replace(
-            plume, rate=min(rate, 1e6), wind_speed=wind, wind_from=bearing, seed=int(rng.integers(2**31 - 1))
-        )
-        lon, lat = (float(value[0]) for value in scene.grid.lonlat(*place))
-        origin = Plume(origin_lon=lon, origin_lat=lat, wind_m_s=wind, wind_sd_m_s=0.0, wind_from_deg=bearing)
-        row = Trial(number, lon, lat, laid.rate, wind, bearing, noise, scene.grid.pixel_m, 1, None)
-        if not _finds(scene, place, origin, trials.detector, settings):
-            truth = plume_ppm_m(scene, place, laid, field)
-            with_plume = laid_into(scene, truth)
-            row = replace(
-                row, false_alarm=0, detected=int(_finds(with_plume, place, origin, trials.detector, settings))
-            )
-        if row.detected and (found := analyze_all(SceneSource(with_plume), [origin], settings)[0]).outline:
-            true_ime_kg = float(
-                (truth * scene.grid.areas_m2)[found.outline.mask(scene.grid) & scene.valid].sum(dtype=float)
-            )
-            names = ("method", "ime_kg", "length_m", "background_ppm_m", "rate_kg_h", "rate_sd_kg_h")
-            row = replace(
-                row, true_ime_kg=true_ime_kg * KG_M2_PER_PPM_M, **{name: getattr(found, name) for name in names}
-            )
-        rows.append(row)
+    with one_blas_thread():
+        for number in range(1, trials.trials + 1):
+            progress(number / trials.trials)
+            site = _site(source, rng)
+            rows.append(_trial(number, site, _drawn(trials, plume, site, rng), trials.detector, settings, field))
     return rows
 
 

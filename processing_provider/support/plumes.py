@@ -29,7 +29,7 @@ _LOGGED_ROWS = 20
 
 def plumes_of_rows(rows: Rows, centres: bool = False) -> list[Plume]:
     """Points give origins and polygons outlines. With `centres`, a polygon without an origin gives its own."""
-    plumes = plumes_of(rows.table)
+    plumes = list(plumes_of(rows.table))
     if any(not geometry.isEmpty() for geometry in rows.geometries) and not rows.crs.isValid():
         raise InputError(f"{rows.table.name} has no CRS. Assign it one (Vector > Data Management).")
     points = {}

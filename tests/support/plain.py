@@ -71,18 +71,19 @@ def releases(count, seed, model=PRESETS["ghgsat"]):
     return Releases(rates, rng.random(count) < probability(model, rates, conditions), conditions)
 
 
-def pod_by_scipy(found, start, weights=1.0, predictor="linear", link="lognormal"):
-    """Minimize equation 5 over (mu, sigma, u0), within the plugin's bounds."""
-    u, n, a = vars(found.conditions).values()
-    log_z, sign = np.log(found.rate_kg_h / 3600 / 0.01604 / (n * a)), np.where(found.detected, 1, -1)
-    winds = {
-        "linear": lambda u0: u + u0,
-        "quadrature": lambda u0: np.hypot(u, u0),
-        "rice": lambda u0: u0 * np.sqrt(np.pi / 2) * special.hyp1f1(-0.5, 1, -(u**2) / (2 * u0**2)),
-    }
+def pod_nll(found, theta, weights=1.0, predictor="linear", link="lognormal"):
+    """Equation 5 at (mu, sigma, u0)."""
+    (u, n, a), (mu, sigma, u0) = vars(found.conditions).values(), theta
+    if predictor == "rice":
+        wind = u0 * np.sqrt(np.pi / 2) * special.hyp1f1(-0.5, 1, -(u**2) / (2 * u0**2))
+    else:
+        wind = u + u0 if predictor == "linear" else np.hypot(u, u0)
+    margin = (np.log(found.rate_kg_h / 3600 / 0.01604 / (wind * n * a)) - mu) / sigma
     log_cdf = special.log_ndtr if link == "lognormal" else stats.logistic.logcdf
+    return -np.sum(weights * log_cdf(np.where(found.detected, margin, -margin)))
 
-    def nll(theta):
-        return -np.sum(weights * log_cdf(sign * (log_z - np.log(winds[predictor](theta[2])) - theta[0]) / theta[1]))
 
-    return optimize.minimize(nll, start, method="L-BFGS-B", bounds=[(None, None), (0.01, 50), (1e-3, 50)])
+def pod_by_scipy(found, start, *model):
+    """Minimize `pod_nll` within the plugin's bounds."""
+    bounds = [(None, None), (0.01, 50), (1e-3, 50)]
+    return optimize.minimize(lambda theta: pod_nll(found, theta, *model), start, method="L-BFGS-B", bounds=bounds)

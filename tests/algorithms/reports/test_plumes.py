@@ -50,5 +50,5 @@ def test_exports_have_carbon_mappers_columns_and_read_back(plumes, shared, tmp_p
     assert first["note"] == f"'{HOSTILE}" and float(first["plume_longitude"]) == plumes[0].origin_lon < 0
     assert json.loads(carbon_mapper_geojson(plumes))["features"][0]["properties"]["note"] == HOSTILE
     (tmp_path / "export.csv").write_text(text, "utf-8")
-    origin = plumes_of(read_table(tmp_path / "export.csv"))[0]
+    origin = next(plumes_of(read_table(tmp_path / "export.csv")))
     assert (origin.origin, origin.wind_m_s, origin.acquired) == (plumes[0].origin, 3, plumes[0].acquired)

@@ -1,0 +1,38 @@
+"""A whole simulated Sentinel-2 tile, from its SAFE folder to a GeoTIFF, beside the time to decode it."""
+
+from __future__ import annotations
+
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from common import alone, finish, interleaved, show
+
+from plumeworks.algorithms.retrieval.multispectral import retrieve_multispectral
+from support import bands, scenes
+
+SIDE = 5490
+
+
+def tile(folder: Path, craft: str, seed: int) -> Path:
+    patch = bands.ground("sentinel2a", np.zeros((SIDE // 9,) * 2), contrast=0.02)
+    stack = np.roll(np.tile(patch, (1, 9, 9)), seed, axis=1)
+    # Sensor noise makes the JPEG 2000 as slow to decode as a real one.
+    stack += scenes.noise(0.002, seed, stack.shape)
+    return bands.sentinel2(folder, stack, craft)
+
+
+def main(folder: Path) -> None:
+    scene, reference = tile(folder, "Sentinel-2A", 0), tile(folder, "Sentinel-2B", 1)
+    decoding = interleaved({"": lambda: [scenes.read(path) for path in scene.rglob("*.jp2")]}, 1)[""]
+    show("Baseline: decoding one date's two bands", decoding, "s")
+    for name, references in (("One date", []), ("Two dates, co-registered", [str(reference)])):
+        seconds, _, peak_mb = alone(retrieve_multispectral, str(scene), folder / "out.tif", references=references)
+        show(f"{name}, time", seconds, "s", 15)
+        show(f"{name}, peak memory", peak_mb, "MB", 1000)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as work:
+        main(Path(work))
+    finish()

@@ -1,0 +1,70 @@
+"""Origin to rate, the dock's live update, and the wedge mask beside a plain 72-pass version."""
+
+from __future__ import annotations
+
+import tempfile
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import rasterio
+from affine import Affine
+from common import finish, interleaved, show
+
+from plumeworks.algorithms import analyze
+from plumeworks.algorithms.masking.search import Search
+from plumeworks.algorithms.masking.wedges import wedge_mask
+from plumeworks.algorithms.preview import Request, preview
+from plumeworks.algorithms.settings import Settings
+from support import plain, scenes
+
+METHODS = ("carbonmapper", "carbonmapper_aviris", "ghgsat_corrected", "worldview3")
+
+
+def write(path: Path, pixel_m: float, side: int, rate: float, sigma: float) -> np.ndarray:
+    """Tiled and compressed, as providers deliver. The plume and its surroundings are the same at every size."""
+    inner = 2 * round(3300 / pixel_m)
+    values = scenes.plume(rate, source=(inner / 2,) * 2, shape=(inner,) * 2, pixel_m=pixel_m)
+    values += scenes.noise(sigma, shape=values.shape)
+    whole = np.pad(values, (max(side, inner) - inner) // 2, "wrap")
+    x, y = scenes.TRANSFORM * scenes.SOURCE
+    transform = Affine(pixel_m, 0, x - pixel_m * len(whole) / 2, 0, -pixel_m, y + pixel_m * len(whole) / 2)
+    layout = {"tiled": True, "compress": "deflate", "zlevel": 1}
+    with rasterio.open(path, "w", "GTiff", *whole.shape, 1, scenes.UTM, transform, "float32", **layout) as dataset:
+        dataset.write(whole, 1)
+        dataset.update_tags(units="ppm m")
+    return values
+
+
+def wedges(values: np.ndarray, pixel_m: float, rounds: int) -> None:
+    reach = round(2500 / pixel_m) + 2
+    crop = slice(len(values) // 2 - reach, len(values) // 2 + reach)
+    scene, origin = scenes.in_memory(values[crop, crop], scenes.TRANSFORM * Affine.scale(pixel_m / 30)), (reach, reach)
+    settings = Settings().mask_values("carbonmapper", "ch4", pixel_m)
+    calls = {
+        "ours": lambda: wedge_mask(Search(scene, origin, settings)).mask,
+        "plain": lambda: plain.wedge_mask(scene.values, origin, scene.grid.frame)[0],
+    }
+    show(f"{pixel_m} m, wedge mask, pixels unlike the plain version's", np.sum(calls["ours"]() != calls["plain"]()), "", 0)
+    times = interleaved(calls, rounds)
+    show(f"{pixel_m} m, wedge mask, faster than the plain {times['plain'] * 1e3:.0f} ms", times["plain"] / times["ours"], "×", at_least=5)
+
+
+def main(folder: Path) -> None:
+    for pixel_m, rate, sigma, limit_ms, rounds in ((30, 2000, 160, 100, 15), (3.7, 10_000, 1000, 500, 5)):
+        for name, side in (("small", 0), ("10,000²", 10_000)):
+            values = write(path := folder / "scene.tif", pixel_m, side, rate, sigma)
+            calls = {method: partial(analyze, path, scenes.ORIGIN, 3.0, method) for method in METHODS}
+            for method, seconds in interleaved(calls, rounds).items():
+                show(f"{pixel_m} m, {name} scene, {method} ({calls[method]().pixels} pixels)", seconds * 1e3, "ms", limit_ms)
+        if pixel_m == 30:
+            requests = {method: Request(str(path), None, scenes.origin(), Settings(method=method)) for method in METHODS}
+            slowest = max(interleaved({m: partial(preview, r) for m, r in requests.items()}, rounds).values())
+            show("30 m, the dock's update, slowest method", slowest * 1e3, "ms", 150)
+        wedges(values, pixel_m, rounds if pixel_m == 30 else 1)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as work:
+        main(Path(work))
+    finish()
