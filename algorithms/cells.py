@@ -4,15 +4,19 @@ from __future__ import annotations
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
-from datetime import date, datetime, tzinfo
+from datetime import date, datetime, timedelta, tzinfo
 from typing import Any
 
 from .times import format_time, parse_time
 
 __all__ = ["day_first", "decimal_marks", "is_missing", "number", "outcome", "seconds", "text"]
 
-_PLAIN = str.maketrans({"−": "-", "–": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "’": "'"})
+_SIGNS = str.maketrans({"−": "-", "–": "-", "’": "'"})
+_ACCOUNTING = re.compile(r"\(([\d.,' ]+)\)|([\d.,' ]+)-")
+# A spreadsheet's days since 1899, and Unix time, both from 1970 to 2100.
+_SERIAL_DAYS, _UNIX_SECONDS = (25_569, 73_051), (1e8, 4.2e9)
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _NUMBER = {
     mark: re.compile(
@@ -39,13 +43,21 @@ def text(cell: Any) -> str | None:
     return None if cell is None else str(cell)
 
 
+def _plain(cell: str) -> str:
+    """With ordinary digits, spaces and signs."""
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFKC", cell).translate(_SIGNS)
+    negative = _ACCOUNTING.fullmatch(cell)
+    return f"-{negative[1] or negative[2]}" if negative else cell
+
+
 def _marks(cell: str) -> list[str]:
     return [mark for mark, pattern in _NUMBER.items() if pattern.fullmatch(cell)]
 
 
 def decimal_marks(column: Iterable[Any]) -> set[str]:
     """The decimal marks that some cell proves."""
-    found = (_marks(cell.translate(_PLAIN)) for cell in column if isinstance(cell, str))
+    found = (_marks(_plain(cell)) for cell in column if isinstance(cell, str))
     return {marks[0] for marks in found if len(marks) == 1}
 
 
@@ -53,7 +65,7 @@ def number(cell: Any, mark: str | None = ".") -> float | None:
     """NaN for no number. `mark` settles 1.234 and 1,234."""
     if not isinstance(cell, str):
         return float(cell) if isinstance(cell, (int, float)) and math.isfinite(cell) else math.nan
-    cell = cell.translate(_PLAIN).lstrip("'")
+    cell = _plain(cell).lstrip("'")
     if not _EITHER.fullmatch(cell):
         marks = _marks(cell)
         if not marks:
@@ -96,15 +108,21 @@ def _year_first(cell: str, day_comes_first: bool | None) -> str | None:
     return f"{year.rjust(4, '0').replace('00', '20', len(year) == 2)}-{month}-{day}{clock}"
 
 
+def _counted_seconds(count: float, zone: tzinfo) -> float:
+    if _SERIAL_DAYS[0] < count < _SERIAL_DAYS[1]:
+        return (datetime(1899, 12, 30, tzinfo=zone) + timedelta(seconds=round(count * 86_400))).timestamp()
+    return count if _UNIX_SECONDS[0] < count < _UNIX_SECONDS[1] else math.nan
+
+
 def seconds(cell: Any, zone: tzinfo, day_comes_first: bool | None) -> float | None:
     """Seconds since 1970 in UTC; NaN for no time."""
     if isinstance(cell, datetime):
         return (cell if cell.tzinfo else cell.replace(tzinfo=zone)).timestamp()
     if isinstance(cell, date):
         cell = cell.isoformat()
-    if not isinstance(cell, str):
-        return math.nan
-    ordered = _year_first(cell.translate(_PLAIN), day_comes_first)
+    if not (isinstance(cell, str) and math.isnan(number(cell) or 0)):
+        return _counted_seconds(number(cell) or 0, zone)
+    ordered = _year_first(_plain(cell), day_comes_first)
     if ordered is None:
         return None
     ordered = _HALF_DAY.sub(lambda m: f"{int(m[1]) % 12 + 12 * (m[3] in 'pP')}{m[2]}", ordered)

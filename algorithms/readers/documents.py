@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import json
+import locale
 from pathlib import Path
 from typing import Any
 
@@ -32,15 +33,17 @@ def read_bytes(path: str | Path, limit: int = MAX_DOCUMENT_BYTES) -> bytes:
 
 
 def decode(data: bytes) -> str:
-    """Decode by the byte-order mark, else as UTF-16 or UTF-8 where it is that, else as Windows-1252."""
+    """Decode by the byte-order mark, else as UTF-16 or UTF-8 where it is that, else by Windows's code page."""
     encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
     head = data[:400]
     if not encoding and head.count(0) > len(head) // 3:
         encoding = "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"
-    try:
-        return data.decode(encoding or "utf-8").lstrip("\ufeff")
-    except UnicodeDecodeError:
-        return data.decode("cp1252", errors="replace")
+    text = data.decode(encoding or "utf-8", "replace").lstrip("\ufeff")
+    # One stray byte does not make a UTF-8 file something else.
+    if encoding or "\ufffd" not in text or 2 * text.count("\ufffd") < len(text) - len(text.encode("ascii", "ignore")):
+        return text
+    own = locale.getpreferredencoding(False)
+    return data.decode(own if own.startswith("cp") and own != "cp65001" else "cp1252", "replace")
 
 
 def read_json(path: str | Path) -> Any:

@@ -52,7 +52,7 @@ def _column(table: Table, given: str | None, pattern: str, what: str) -> str:
     if len(found) != 1:
         raise InputError(
             f"{table.name} has {'several fields' if found else 'no field'} that could be the {what}: "
-            f"{', '.join(found or table.columns)}. Name the field, or rename it to '{what}' alone."
+            f"{', '.join(found or table.columns)}. Name the right one, or remove the others."
         )
     return found[0]
 
@@ -76,7 +76,7 @@ def read_meter(paths: Sequence[Path], field: str | None, time_field: str | None,
     for path in paths:
         table = read_table(path, [*filter(None, [field, time_field]), *_TIME])
         methane = next((name for name in table.columns if plain_name(name) == "methanekgh"), None)
-        column = _column(table, field or methane, r"kg.?h|rate|flow", "rate")
+        column = _column(table, field or methane, r"^(?!.*(whole|total)).*kg.?(h|per.?h)", "methane rate in kg/h")
         parts.append((row_seconds(table, time_field, zone), table.numbers(column)))
     return Log.of(*np.concatenate(parts, axis=1))
 

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
+from ..cells import is_missing
 from ..errors import InputError
 from ..plume import FIELDS, ORIGIN_FIELDS, Plume
 from ..table import Table
@@ -42,7 +44,9 @@ def own_columns(table: Table) -> dict[str, str]:
 
 
 def numbers_or_none(table: Table, column: str) -> list[float | None]:
-    return [None if math.isnan(value) else value for value in table.numbers(column).tolist()]
+    """None for an empty cell. One that cannot be read stays NaN, so that no default takes its place."""
+    pairs = zip(table.numbers(column).tolist(), table.texts(column))
+    return [None if math.isnan(value) and (not text or is_missing(text)) else value for value, text in pairs]
 
 
 def _values(table: Table, field: str, column: str) -> Sequence[Any]:
@@ -58,5 +62,7 @@ def plumes_of(table: Table) -> Iterator[Plume]:
     if not len(table):
         raise InputError(f"{table.name} has no rows. Check the layer, its filter and its selection.")
     columns = {field: _values(table, field, column) for field, column in own_columns(table).items()}
-    rows = ({field: values[row] for field, values in columns.items()} for row in range(len(table)))
-    return (Plume.from_row(row | {"plume_id": row.get("plume_id") or n}) for n, row in enumerate(rows, 1))
+    for row in range(len(table)):
+        cells = {field: values[row] for field, values in columns.items()}
+        plume = Plume.from_row(cells | {"plume_id": cells.get("plume_id") or row + 1})
+        yield replace(plume, wind_m_s=cells.get("wind_m_s"))

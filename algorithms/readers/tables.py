@@ -107,7 +107,7 @@ def _table(path: Path, rows: list[Row], wanted: Sequence[str], decimal: str | No
     body = []
     for line, row in rows[start + 1 :]:
         first = str(next(cell for cell in row if cell is not None))
-        if row == header or (_SUMMARY.fullmatch(first) and line >= rows[-1][0] - 3):
+        if row == header or first.startswith("```") or (_SUMMARY.fullmatch(first) and line >= rows[-1][0] - 3):
             continue
         if any(cell is not None for cell in row[len(names) :]) and path.suffix.lower()[:4] != ".xls":
             raise InputError(

@@ -72,7 +72,14 @@ def test_xlsx_with_a_cover_sheet_and_a_title(tmp_path):
 @pytest.mark.parametrize(
     "text",
     ["2022-10-25 17:15:08", "2022-10-25T10:15:08-07:00", "25/10/2022 17:15:08", "10/25/2022 5:15:08 PM"]
-    + ["25.10.22 17:15:08", "25-Oct-2022 17:15:08", '"Oct 25, 2022 17:15:08"', "2022-10-25T17:15:08.0000000Z"],
+    + [
+        "25.10.22 17:15:08",
+        "44859.7188426",
+        "1666718108",
+        "25-Oct-2022 17:15:08",
+        '"Oct 25, 2022 17:15:08"',
+        "2022-10-25T17:15:08.0000000Z",
+    ],
 )
 def test_times(tmp_path, text):
     assert table(tmp_path, f"n,when\n1,{text}\n").times("when")[0].isoformat() == "2022-10-25T17:15:08+00:00"
@@ -108,3 +115,13 @@ def test_any_grouped_number_reads_back(value, marks):
 def test_no_text_crashes_a_cell_or_reads_as_infinite(text):
     assert not math.isinf(cells.number(text) or 0)
     assert not math.isinf(cells.seconds(text, parse_zone(""), True) or 0)
+
+
+@pytest.mark.parametrize("text", ["(104.25)", "104.25-", "−104,25", "－１０４．２５"])
+def test_negative_numbers(text):
+    assert cells.number(text) == -104.25
+
+
+def test_a_stray_byte_does_not_spoil_utf_8(tmp_path):
+    (tmp_path / "t.csv").write_bytes("site,n\nGösö-Teçrü,1\nb".encode() + b"\xeb,2")
+    assert read_table(tmp_path / "t.csv").texts("site")[0] == "Gösö-Teçrü"
