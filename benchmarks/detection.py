@@ -39,7 +39,12 @@ def main(folder: Path) -> None:
         show(f"{method}, 1280 × 1242", small, "s", 2)
         show(f"{method}, four times the pixels, over that", large / small, "×", 5)
     for detector in (*DETECTORS, "mask"):
-        show(f"simulatepod, 1000 trials and the fit, {detector}", interleaved({"": partial(simulate, paths[1], detector)}, 1)[""], "s", 30)
+        show(
+            f"simulatepod, 1000 trials and the fit, {detector}",
+            interleaved({"": partial(simulate, paths[1], detector)}, 1)[""],
+            "s",
+            30,
+        )
 
 
 if __name__ == "__main__":

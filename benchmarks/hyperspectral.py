@@ -46,12 +46,19 @@ def main(folder: Path) -> None:
     }
     times = interleaved(calls, 5)
     show("Baseline: plain numpy filter in memory", times["plain"], "s")
-    show(f"matched, file to GeoTIFF in {times['ours']:.2f} s, over the baseline", times["ours"] / times["plain"], "×", 5)
+    show(
+        f"matched, file to GeoTIFF in {times['ours']:.2f} s, over the baseline", times["ours"] / times["plain"], "×", 5
+    )
     seconds, cpu, peak_mb = alone(retrieve_hyperspectral, path, folder / "out.tif")
     show("Cores kept busy", cpu / seconds, "", at_least=1.5)
     show("Peak memory", peak_mb, "MB", 1000)
     seconds, _, long_mb = alone(retrieve_hyperspectral, write_emit(folder, cube, 10), folder / "out.tif")
-    show(f"Peak memory at ten times the length ({seconds:.0f} s, {long_mb:.0f} MB), over that", long_mb / peak_mb, "×", 1.05)
+    show(
+        f"Peak memory at ten times the length ({seconds:.0f} s, {long_mb:.0f} MB), over that",
+        long_mb / peak_mb,
+        "×",
+        1.05,
+    )
 
 
 if __name__ == "__main__":

@@ -43,8 +43,13 @@ def main() -> None:
         show(f"Classic, {name}", seconds, "s")
     ours = times.pop("ours")
     show("Classic, faster than the fastest peer", min(times.values()) / ours, "×", at_least=2)
-    for name, theirs in (("mag1c", one_pass["mag1c"]()), ("marshsi", AT_MF_select_window_alt(cube.astype(float), absorption))):
-        show(f"Classic, largest difference from {name} in float64", np.abs(one_pass["ours"]() - theirs).max(), "ppm·m", 1)
+    for name, theirs in (
+        ("mag1c", one_pass["mag1c"]()),
+        ("marshsi", AT_MF_select_window_alt(cube.astype(float), absorption)),
+    ):
+        show(
+            f"Classic, largest difference from {name} in float64", np.abs(one_pass["ours"]() - theirs).max(), "ppm·m", 1
+        )
 
     found = {}
     iterated = {

@@ -20,7 +20,12 @@ def main() -> None:
     }
     times = interleaved(calls, 3)
     show("Fit with 1000 bootstraps", times["ours"], "s", 2)
-    show(f"Faster than scipy.optimize.minimize's {times['scipy']:.1f} s", times["scipy"] / times["ours"], "×", at_least=10)
+    show(
+        f"Faster than scipy.optimize.minimize's {times['scipy']:.1f} s",
+        times["scipy"] / times["ours"],
+        "×",
+        at_least=10,
+    )
     ours = np.array([plain.pod_nll(releases, draw, row) for draw, row in zip(model.bootstrap, weights)])
     show("Resamples with the same optimum (NLL within 0.001)", np.sum(np.abs(ours - found["nll"]) < 1e-3), "")
     show("Resamples in which scipy's is better by more", np.sum(ours - found["nll"] >= 1e-3), "", 0)

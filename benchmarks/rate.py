@@ -45,9 +45,19 @@ def wedges(values: np.ndarray, pixel_m: float, rounds: int) -> None:
         "ours": lambda: wedge_mask(Search(scene, origin, settings)).mask,
         "plain": lambda: plain.wedge_mask(scene.values, origin, scene.grid.frame)[0],
     }
-    show(f"{pixel_m} m, wedge mask, pixels unlike the plain version's", np.sum(calls["ours"]() != calls["plain"]()), "", 0)
+    show(
+        f"{pixel_m} m, wedge mask, pixels unlike the plain version's",
+        np.sum(calls["ours"]() != calls["plain"]()),
+        "",
+        0,
+    )
     times = interleaved(calls, rounds)
-    show(f"{pixel_m} m, wedge mask, faster than the plain {times['plain'] * 1e3:.0f} ms", times["plain"] / times["ours"], "×", at_least=5)
+    show(
+        f"{pixel_m} m, wedge mask, faster than the plain {times['plain'] * 1e3:.0f} ms",
+        times["plain"] / times["ours"],
+        "×",
+        at_least=5,
+    )
 
 
 def main(folder: Path) -> None:
@@ -56,9 +66,16 @@ def main(folder: Path) -> None:
             values = write(path := folder / "scene.tif", pixel_m, side, rate, sigma)
             calls = {method: partial(analyze, path, scenes.ORIGIN, 3.0, method) for method in METHODS}
             for method, seconds in interleaved(calls, rounds).items():
-                show(f"{pixel_m} m, {name} scene, {method} ({calls[method]().pixels} pixels)", seconds * 1e3, "ms", limit_ms)
+                show(
+                    f"{pixel_m} m, {name} scene, {method} ({calls[method]().pixels} pixels)",
+                    seconds * 1e3,
+                    "ms",
+                    limit_ms,
+                )
         if pixel_m == 30:
-            requests = {method: Request(str(path), None, scenes.origin(), Settings(method=method)) for method in METHODS}
+            requests = {
+                method: Request(str(path), None, scenes.origin(), Settings(method=method)) for method in METHODS
+            }
             slowest = max(interleaved({m: partial(preview, r) for m, r in requests.items()}, rounds).values())
             show("30 m, the dock's update, slowest method", slowest * 1e3, "ms", 150)
         wedges(values, pixel_m, rounds if pixel_m == 30 else 1)

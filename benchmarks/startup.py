@@ -15,7 +15,8 @@ import os
 from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import QTimer
 def report():
-    times = [QgsApplication.profiler().profileTime(f"Load plugins/{name}", "startup") for name in ("plumeworks", "processing")]
+    profiler = QgsApplication.profiler()
+    times = [profiler.profileTime(f"Load plugins/{name}", "startup") for name in ("plumeworks", "processing")]
     os.write(1, f"TIMES {times[0]} {times[1]}".encode())
     os._exit(0)
 QTimer.singleShot(500, report)

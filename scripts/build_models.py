@@ -1,12 +1,10 @@
-"""Write the models in models/. Run it on the oldest QGIS supported: later ones read its files.
-
-QT_QPA_PLATFORM=offscreen .venv/bin/python scripts/build_models.py
-"""
+"""Write the models in models/. Run it on the oldest QGIS supported: later ones read its files."""
 
 from __future__ import annotations
 
 from pathlib import Path
 
+from headless import running_provider
 from qgis.core import (
     QgsApplication,
     QgsProcessingModelAlgorithm,
@@ -16,8 +14,6 @@ from qgis.core import (
 )
 from qgis.core import QgsProcessingModelChildParameterSource as Source
 from qgis.PyQt.QtCore import QPointF
-
-import plumeworks
 
 MODELS = Path(__file__).resolve().parents[1] / "models"
 
@@ -59,11 +55,7 @@ def build(name: str, title: str, steps: dict[str, dict[str, object]], required: 
     model.toFile(str(MODELS / f"{name}.model3"))
 
 
-if __name__ == "__main__":
-    application = QgsApplication([], False)
-    application.initQgis()
-    plugin = plumeworks.classFactory(None)
-    plugin.initProcessing()
+def main() -> None:
     raster = {"INPUT": ..., "UNITS": ...}
     build(
         "origin_to_rate",
@@ -84,5 +76,8 @@ if __name__ == "__main__":
         },
         ("REFERENCE", "ORIGIN", "WIND_SPEED"),
     )
-    plugin.unload()
-    application.exitQgis()
+
+
+if __name__ == "__main__":
+    with running_provider():
+        main()

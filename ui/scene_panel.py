@@ -16,7 +16,6 @@ from ..algorithms.advice import explain
 from ..algorithms.errors import InputError, PlumeworksError, UnknownUnitError
 from ..algorithms.sensors import SENSORS
 from ..algorithms.settings import Settings
-from ..algorithms.times import format_time
 from ..algorithms.units import UNIT_LABELS
 from .basemaps import BACKDROP, add_backdrop, albedo_layer, xyz_sources
 from .widgets import button, column, label, narrow, quietly, row
@@ -50,18 +49,8 @@ class OpenScene:
         info = self.info
         sensor = "simulated" if info.simulated else SENSORS[info.sensor].label if info.sensor else "sensor not stated"
         gas = "CO₂" if info.gas == "co2" else None
-        return " · ".join(
-            filter(
-                None,
-                [
-                    UNIT_LABELS[info.unit],
-                    gas,
-                    sensor,
-                    f"{self.pixel_m:.3g} m",
-                    info.time and f"{info.time:%Y-%m-%d %H:%M} UTC",
-                ],
-            )
-        )
+        time = f"{info.time:%Y-%m-%d %H:%M} UTC" if info.time else None
+        return " · ".join(filter(None, [UNIT_LABELS[info.unit], gas, sensor, f"{self.pixel_m:.3g} m", time]))
 
 
 def _is_enhancement(layer: Any) -> bool:

@@ -226,7 +226,7 @@ class Session:
                 scenes.open(plume.scene, plume.recorded.get("units"))
             if plume.recorded:
                 self._dock.options.restore(plume)
-            plume = without_stale_wind(plume, scenes.scene and scenes.scene.info.time)
+            plume = without_stale_wind(plume, scenes.scene.info.time if scenes.scene else None)
             kept = replace(plume, review=None, message=None, status="ok") if plume.outline else plume.as_origin()
             self._start(kept, from_layer=True)
 

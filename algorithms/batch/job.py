@@ -11,11 +11,11 @@ from pathlib import Path
 from typing import Any
 
 from ... import __version__
-from ..analysis import analyze_all, each
 from ..advice import explain
+from ..analysis import analyze_all, each
 from ..detection.choices import Detector
 from ..detection.origins import as_plumes, detect
-from ..errors import InputError, PlumeworksError
+from ..errors import InputError
 from ..grid import WGS84
 from ..options import overridden
 from ..plume import ORIGIN_FIELDS, WIND_FIELDS, Plume
@@ -77,7 +77,9 @@ class Job:
             self.recipe.wind_source.wind_file,
         ]
         files = [(os.path.getsize(p), os.path.getmtime(p)) for p in paths if p and os.path.exists(p)]
-        return hashlib.sha256(repr([paths, files, self.rows, self.recipe, self.sites, self.version]).encode()).hexdigest()
+        return hashlib.sha256(
+            repr([paths, files, self.rows, self.recipe, self.sites, self.version]).encode()
+        ).hexdigest()
 
 
 @dataclass(frozen=True)

@@ -115,7 +115,9 @@ def fit_pod(
     if not 0 <= bootstrap <= MAX_BOOTSTRAP:
         raise InputError(f"BOOTSTRAP must be from 0 to {MAX_BOOTSTRAP}, not {bootstrap}.")
     if bootstrap * len(releases.detected) > _MAX_DRAWS:
-        raise InputError(f"BOOTSTRAP times the number of releases is over the limit of {_MAX_DRAWS:,}. Lower BOOTSTRAP.")
+        raise InputError(
+            f"BOOTSTRAP times the number of releases is over the limit of {_MAX_DRAWS:,}. Lower BOOTSTRAP."
+        )
     problem, reference = problem_of(releases, predictor, link), reference or releases.medians()
     count = len(releases.detected)
     name = f"{problem.predictor}, {problem.link}, fitted to {count} releases"

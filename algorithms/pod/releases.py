@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
+from datetime import timezone
 
 import numpy as np
 
+from ..readers.log_tables import row_seconds
 from ..table import Screen, Table
 from ..units import noise_mol_m2, parse_unit
 from .fit import Releases
@@ -65,5 +67,5 @@ def read_releases(
     controls = screen.keep & (rates == 0)
     screen.drop(controls, "zero rate, counted as controls")
     releases = Releases(rates, outcomes == 1, read_conditions(table, columns, screen)).select(screen.keep)
-    seconds = table.seconds(time)[screen.keep] if time else None
+    seconds = row_seconds(table, time, timezone.utc)[screen.keep] if time else None
     return ReleaseTable(releases, seconds, int(controls.sum()), int(outcomes[controls].sum()))

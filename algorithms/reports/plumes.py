@@ -109,6 +109,7 @@ def plume_report(
             page.heading(f"{source.name}: persistence {shown(source.persistence)}", 3)
             page.figure(figure, "Rates over time")
     page.heading("Plumes")
+    page.text("Errors follow the published budgets, which leave out turbulence and the method's own bias.", "small")
     if len(plumes) > max_maps:
         page.text(f"Only the first {max_maps} rows have a map. Raise MAX_MAPS for more.", "small")
     for done, plume in enumerate(plumes):

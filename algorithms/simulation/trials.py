@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -105,7 +104,9 @@ def _drawn(trials: Trials, plume: Source, site: _Site, rng: np.random.Generator)
     return replace(plume, rate=min(rate, 1e6), wind_speed=wind, wind_from=bearing, seed=int(rng.integers(2**31 - 1)))
 
 
-def _trial(number: int, site: _Site, laid: Source, detector: str, settings: Settings, field: PlumeField | None) -> Trial:
+def _trial(
+    number: int, site: _Site, laid: Source, detector: str, settings: Settings, field: PlumeField | None
+) -> Trial:
     scene, grid = site.scene, site.scene.grid
     lon, lat = (float(value[0]) for value in grid.lonlat(*site.place))
     origin = with_wind(Plume(origin_lon=lon, origin_lat=lat), Wind(laid.wind_speed, 0.0, laid.wind_from))

@@ -106,7 +106,7 @@ def it_asks_only_for_what_is_missing(d):
     load(d, scenes.write(WORK / "bare.tif", VALUES / 8, units=None), wind=-1)
     assert d["units"].isVisible()
     d["units"].setCurrentIndex(d["units"].findData("ppb"))
-    QTest.keyClicks(d["coordinates"], "{1:.6f} N {0:.6f} W".format(-scenes.ORIGIN[0], scenes.ORIGIN[1]))
+    QTest.keyClicks(d["coordinates"], f"{scenes.ORIGIN[1]:.6f} N {-scenes.ORIGIN[0]:.6f} W")
     QTest.keyClick(d["coordinates"], Qt.Key.Key_Return)
     assert d.result().pixels > 100 and "wind" in d["rate"].text() and not d["accept"].isEnabled()
     d["windSpeed"].setValue(3)
