@@ -1,0 +1,91 @@
+"""The ZIP, the wheel and a git URL each do the main job away from the checkout."""
+
+import configparser
+import json
+import os
+import shutil
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+
+import plumeworks
+from support import scenes
+from support.profile import Profile
+
+ROOT = Path(__file__).parents[1]
+WITHOUT_QGIS = """
+import sys
+sys.modules["qgis"] = sys.modules["PyQt5"] = None
+import plumeworks.algorithms as core
+from plumeworks.algorithms.retrieval.absorption import band_responses
+band_responses("landsat8", ["B7"]), core.run_batch
+print(core.__file__, core.analyze(sys.argv[1], origin={}, wind_speed=3.0).rate_kg_h)
+"""
+
+
+def call(*command, **options):
+    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+@pytest.fixture(scope="module")
+def archive(tmp_path_factory):
+    return Path(call(sys.executable, ROOT / "scripts" / "build_zip.py", tmp_path_factory.mktemp("dist")).strip())
+
+
+def test_the_zip_meets_the_plugin_repositorys_rules(archive, tmp_path):
+    names = zipfile.ZipFile(archive).namelist()
+    assert {name.split("/")[0] for name in names} == {"plumeworks"} and archive.stat().st_size < 25e6
+    assert {f"plumeworks/{name}" for name in ("__init__.py", "metadata.txt", "LICENSE", "requirements.txt")} <= set(
+        names
+    )
+    assert not [name for name in names if any(part in name for part in (".pyc", "__pycache__", "/.", "/tests/"))]
+    shutil.unpack_archive(archive, tmp_path)
+    metadata = configparser.ConfigParser()
+    metadata.read(tmp_path / "plumeworks" / "metadata.txt", "utf-8")
+    assert (
+        metadata["general"]["version"] == plumeworks.__version__
+        and metadata["general"]["plugin_dependencies"] == "qpip"
+    )
+    call(sys.executable, "-m", "bandit", "-q", "-r", tmp_path)
+    secrets = call(sys.executable, "-m", "detect_secrets", "scan", "--all-files", "--no-verify", cwd=tmp_path)
+    assert json.loads(secrets)["results"] == {}
+
+
+def test_the_zip_works_in_a_new_profile(archive, scene, tmp_path):
+    profile = Profile(tmp_path / "profile")
+    shutil.unpack_archive(archive, profile.plugins)
+    found = profile("analyze", INPUT=scene, ORIGIN=scenes.POINT, WIND_SPEED=3, OUTPUT=tmp_path / "o.gpkg")
+    assert found["RATE"] == pytest.approx(1000, rel=0.35)
+
+
+@pytest.mark.parametrize("route", ["wheel", "git"])
+def test_pip_installs_the_core_which_needs_no_qgis(scene, tmp_path, route):
+    source, site, pip = tmp_path / "source", tmp_path / "site", (sys.executable, "-m", "pip")
+    shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(".*", "*.egg-info", "build", "dist", "__pycache__"))
+    offline = "--no-deps", "--no-build-isolation", "--no-index", "--no-cache-dir"
+    if route == "wheel":
+        call(*pip, "wheel", *offline, "-w", tmp_path, source)
+        target = next(tmp_path.glob("plumeworks-*-py3-none-any.whl"))
+    else:
+        for step in (["init"], ["add", "."], ["commit", "-m", "Copy"]):
+            call("git", "-c", "user.name=test", "-c", "user.email=", *step, cwd=source)
+        target = f"git+{source.as_uri()}"
+    call(*pip, "install", *offline, "--target", site, target)
+    script, environment = WITHOUT_QGIS.format(scenes.ORIGIN), os.environ | {"PYTHONPATH": str(site)}
+    where, rate = call(sys.executable, "-c", script, scene, cwd=tmp_path, env=environment).split()
+    assert where.startswith(str(site)) and float(rate) == pytest.approx(1000, rel=0.35)
+    shipped = {path.relative_to(site / "plumeworks") for path in (site / "plumeworks" / "algorithms").rglob("*.py")}
+    assert shipped == {path.relative_to(ROOT) for path in (ROOT / "algorithms").rglob("*.py")}
+
+
+def test_the_demo(scene):
+    simulated = call(ROOT / "scripts" / "demo")
+    assert "simulated. True rate: 1000 kg/h" in simulated and "kg/h by ghgsat" in simulated
+    assert "kg/h by prisma" in call(
+        ROOT / "scripts" / "demo", scene, "{},{}".format(*scenes.ORIGIN), 3, "METHOD=prisma"
+    )

@@ -1,0 +1,88 @@
+"""With any one package hidden, the plugin loads, and what needs the package says how to get it."""
+
+from pathlib import Path
+
+import pytest
+
+from plumeworks.algorithms.advice import missing_package_advice
+from support import bands, cubes, jobs, radiance, scenes
+from support.profile import Profile
+
+ROOT = Path(__file__).parents[1]
+ESSENTIAL = ["numpy", "scipy", "rasterio", "pyproj"]
+OPTIONAL = ["skimage", "h5py", "matplotlib", "openpyxl", "defusedxml", "distributed", "threadpoolctl"]
+
+
+def without(tmp_path, *packages):
+    (hidden := tmp_path / "hidden").mkdir()
+    for package in packages:
+        (hidden / f"{package}.py").write_text(f"raise ModuleNotFoundError('hidden', name='{package}')")
+    return Profile(tmp_path / "profile", PYTHONPATH=str(hidden)).link(ROOT)
+
+
+def job_that_needs(package, scene, folder):
+    at = {"INPUT": scene, "ORIGIN": scenes.POINT, "WIND_SPEED": 3, "OUTPUT": folder / "o.gpkg"}
+    raster = {"OUTPUT": folder / "o.tif"}
+    if package == "skimage":
+        return "analyze", at | {"METHOD": "worldview3"}
+    if package == "h5py":
+        return "retrievehyperspectral", raster | {"INPUT": cubes.emit(folder, radiance.with_patch(), radiance.EMIT_NM)}
+    if package == "defusedxml":
+        return "retrievemultispectral", raster | {
+            "INPUT": bands.sentinel2(folder, bands.ground("sentinel2a", scenes.plume()))
+        }
+    if package == "matplotlib":
+        return "evaluatepod", {
+            "PRESET": "ghgsat",
+            "WIND_SPEED": 3,
+            "NOISE": 0.007,
+            "RESOLUTION": 27,
+            "REPORT": folder / "o.html",
+        }
+    if package == "openpyxl":
+        (folder / "t.xlsx").touch()
+        return "distribution", {"INPUT": folder / "t.xlsx"}
+    if package == "distributed":
+        return "batch", {"INPUT": jobs.table(folder, 1), "SCHEDULER": "tcp://127.0.0.1:1", "OUTPUT": folder / "o.gpkg"}
+    return "analyze", at
+
+
+@pytest.mark.parametrize("package", ESSENTIAL + OPTIONAL[:-1])
+def test_one_package_hidden(scene, tmp_path, package):
+    profile = without(tmp_path, package)
+    assert profile.call([profile.program, "list"]).stdout.count("plumeworks:") == 19
+    name, parameters = job_that_needs(package, scene, tmp_path)
+    done = profile.call(profile.command(name, **parameters))
+    assert (
+        done.returncode == 1 and f"apt-get install python3-{package}" in done.stderr and "Traceback" not in done.stderr
+    )
+    assert not [path for path in tmp_path.glob("o.*") if path.suffix != ".state"]
+
+
+def test_the_main_job_needs_no_optional_package(scene, tmp_path):
+    profile = without(tmp_path, *OPTIONAL)
+    cube = cubes.envi(tmp_path / "cube", radiance.with_patch(), radiance.EMIT_NM)
+    profile("retrievehyperspectral", INPUT=cube, SUN_ZENITH=30, OUTPUT=tmp_path / "o.tif")
+    found = profile(
+        "analyze", INPUT=scene, ORIGIN=scenes.POINT, WIND_SPEED=3, METHOD="carbonmapper", OUTPUT=tmp_path / "o.gpkg"
+    )
+    assert found["RATE"] == pytest.approx(1000, rel=0.35)
+
+
+def test_the_dock_opens_without_rasterio_and_says_so(tmp_path):
+    (script := tmp_path / "open.py").write_text(
+        f"import sys; sys.path.insert(0, {str(ROOT / 'tests')!r})\nfrom support.desktop import drive\n"
+        "drive(lambda d: d['openExample'].click() or d.iface.messageBar().currentItem().text())"
+    )
+    without(tmp_path, "rasterio").desktop(script, RESULT=tmp_path / "result.json")
+    outcome = (tmp_path / "result.json").read_text()
+    assert "needs the Python package rasterio" in outcome and '"errors": []' in outcome
+
+
+@pytest.mark.parametrize(
+    ("platform", "package", "step"),
+    [("win32", "skimage", 'OSGeo4W Shell and run: python -m pip install --user "scikit-image"')]
+    + [("win32", "rasterio", "select python3-rasterio"), ("darwin", "h5py", "QGIS.app")],
+)
+def test_the_advice_fits_the_system(platform, package, step):
+    assert step in missing_package_advice(ModuleNotFoundError(name=f"{package}.part"), platform)
