@@ -1,0 +1,77 @@
+"""Record this version's interface and a simulated sample of each stored format in tests/released/."""
+
+from __future__ import annotations
+
+import json
+import sqlite3
+import sys
+import tempfile
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+
+from headless import running_provider
+
+import plumeworks
+from plumeworks.algorithms.analysis import analyze_all
+from plumeworks.algorithms.batch.job import Result
+from plumeworks.algorithms.batch.state import State
+from plumeworks.algorithms.methods import Calibration
+from plumeworks.algorithms.plume import Plume
+from plumeworks.algorithms.pod.fit import fit_pod
+from plumeworks.algorithms.pod.presets import Conditions
+from plumeworks.algorithms.pod.summary import limit_numbers
+from plumeworks.algorithms.readers.calibration import StoredCalibration
+from plumeworks.algorithms.readers.pod_model import pod_document, read_pod_model
+from plumeworks.algorithms.settings import Settings
+from plumeworks.algorithms.writers.plume_files import write_plume_geojson
+from plumeworks.ui.preferences import FORMAT_VERSION
+
+TESTS = Path(__file__).resolve().parents[1] / "tests"
+sys.path.insert(0, str(TESTS))
+
+
+def state_dump() -> str:
+    with tempfile.TemporaryDirectory() as work:
+        with State(path := Path(work) / "state", ["job"]) as state:
+            state.store("job", [Result.of(0, Plume(rate_kg_h=120.0))])
+        with closing(sqlite3.connect(path)) as database:
+            pragmas = (
+                f"PRAGMA {n} = {database.execute(f'PRAGMA {n}').fetchone()[0]};"
+                for n in ("application_id", "user_version")
+            )
+            return "\n".join([*pragmas, *database.iterdump(), ""])
+
+
+def record(folder: Path, provider: object) -> None:
+    from support import interface, plain, scenes
+
+    folder.mkdir()
+    source, settings = (
+        scenes.source_of(scenes.plume(300) + scenes.noise()),
+        Settings(method="ghgsat_corrected", compare=True),
+    )
+    (plume,) = analyze_all(source, [scenes.origin(wind_from_deg=270.0)], settings)
+    write_plume_geojson(
+        folder / "plumes.geojson",
+        [replace(plume, review="accepted", note="Simulated", acquired="2023-06-01T17:45:00Z")],
+    )
+    calibration = StoredCalibration(Calibration(0.5, 0.3, scatter_m_s=0.2), "ghgsat", False)
+    documents = {
+        "pod_model": pod_document(fit_pod(plain.releases(125, 0), bootstrap=20).model),
+        "calibration": calibration.document(),
+        "dock": {"format_version": FORMAT_VERSION, "method": "prisma", "show_ring": True},
+    }
+    for name, document in documents.items():
+        (folder / f"{name}.json").write_text(json.dumps(document) + "\n")
+    limits = limit_numbers(read_pod_model(folder / "pod_model.json"), Conditions(4, 0.01, 30))
+    (folder / "expected.json").write_text(
+        json.dumps({"pod": limits, "ueff": calibration.line.effective_wind(4)}) + "\n"
+    )
+    (folder / "state.sql").write_text(state_dump())
+    (folder / "interface.txt").write_text("\n".join(interface.interface(provider)) + "\n")
+
+
+if __name__ == "__main__":
+    with running_provider() as provider:
+        record(TESTS / "released" / plumeworks.__version__, provider)
