@@ -53,9 +53,9 @@ def test_one_package_hidden(scene, tmp_path, package):
     assert profile.call([profile.program, "list"]).stdout.count("plumeworks:") == 19
     name, parameters = job_that_needs(package, scene, tmp_path)
     done = profile.call(profile.command(name, **parameters))
-    assert (
-        done.returncode == 1 and f"apt-get install python3-{package}" in done.stderr and "Traceback" not in done.stderr
-    )
+    assert done.returncode == 1 and f"apt-get install python3-{package}" in done.stderr
+    # Without numpy, QGIS's own Processing plugin prints a traceback.
+    assert ("plugins/plumeworks" if package == "numpy" else "Traceback") not in done.stderr
     assert not [path for path in tmp_path.glob("o.*") if path.suffix != ".state"]
 
 

@@ -5,17 +5,21 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
+from qgis.core import QgsProject
 
+from ..algorithms.settings import Wind
 from ..algorithms.simulation.choices import NewScene, Source
 from ..algorithms.simulation.noise_field import correlated_noise
 from ..algorithms.simulation.products import Simulation
 from ..algorithms.simulation.scenes import EXAMPLE_ORIGIN, new_scene
 from .preferences import profile_folder
+from .scene_panel import ScenePanel
+from .wind_panel import WindPanel
 
 SOURCE = Source(rate=1000, wind_speed=3, wind_from=250, length=1800)
 
 
-def write_example() -> str:
+def _write() -> str:
     """It has a made-up albedo, to serve as a basemap without going online."""
     path = profile_folder() / "simulated_1000_kg_h.tif"
     if not path.exists():
@@ -25,3 +29,15 @@ def write_example() -> str:
         )
         Simulation(SOURCE).write(path, replace(scene, sigma=None, albedo=np.asarray(0.3 + dunes)), EXAMPLE_ORIGIN)
     return str(path)
+
+
+def load_example(scenes: ScenePanel, winds: WindPanel) -> tuple[float, float]:
+    """Show the scene with its wind, and return its source."""
+    path = _write()
+    if not (scenes.scene and scenes.scene.path == path):
+        layer = scenes.open(path)
+        if not QgsProject.instance().crs().isValid():
+            QgsProject.instance().setCrs(layer.crs())
+        scenes.add_albedo()
+    winds.use(Wind(SOURCE.wind_speed, None, SOURCE.wind_from))
+    return EXAMPLE_ORIGIN

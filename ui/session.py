@@ -4,12 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from qgis.core import Qgis, QgsApplication, QgsFeatureRequest, QgsProject
+from qgis.core import Qgis, QgsApplication, QgsProject
 from qgis.PyQt.QtCore import QTimer
 
 from ..algorithms.advice import explain
@@ -118,19 +116,9 @@ class Session:
 
     def open_example(self) -> None:
         with self._reporting():
-            from ..algorithms.settings import Wind
-            from ..algorithms.simulation.scenes import EXAMPLE_ORIGIN
-            from .example import SOURCE, write_example
+            from .example import load_example
 
-            scenes, path = self._dock.scenes, write_example()
-            if not (scenes.scene and scenes.scene.path == path):
-                layer = scenes.open(path)
-                if not QgsProject.instance().crs().isValid():
-                    QgsProject.instance().setCrs(layer.crs())
-                scenes.add_albedo()
-            self._dock.winds.use(Wind(SOURCE.wind_speed, None, SOURCE.wind_from))
-            lon, lat = EXAMPLE_ORIGIN
-            self.pick(lon, lat)
+            self.pick(*load_example(self._dock.scenes, self._dock.winds))
             # QGIS zooms to a project's first layer a moment after it is added.
             self._later.start()
 
@@ -209,26 +197,11 @@ class Session:
         self._centre()
 
     def _restore(self, layer: Any, feature_id: int) -> None:
-        """Take up a row: an origin, or a plume with its scene, settings and mask."""
         self._clear()
         with self._reporting():
-            from ..algorithms.wind.sampler import without_stale_wind
-            from ..processing_provider.support.plumes import plumes_of_rows
-            from ..processing_provider.support.tables import rows_of_source
+            from .restore import take_up
 
-            rows, scenes = rows_of_source(layer, QgsFeatureRequest(feature_id)), self._dock.scenes
-            (plume,) = plumes_of_rows(rows, centres=True)
-            if not rows.table.find("plume_id"):
-                plume = replace(plume, plume_id=f"{layer.name()}-{feature_id}")
-            # A scene that has moved is known by its name.
-            moved = scenes.scene and plume.scene and Path(scenes.scene.path).name == Path(plume.scene).name
-            if plume.scene and not (moved and not Path(plume.scene).exists()):
-                scenes.open(plume.scene, plume.recorded.get("units"))
-            if plume.recorded:
-                self._dock.options.restore(plume)
-            plume = without_stale_wind(plume, scenes.scene.info.time if scenes.scene else None)
-            kept = replace(plume, review=None, message=None, status="ok") if plume.outline else plume.as_origin()
-            self._start(kept, from_layer=True)
+            self._start(take_up(layer, feature_id, self._dock.scenes, self._dock.options), from_layer=True)
 
     def _start(self, origin: Plume, from_layer: bool) -> None:
         self._dock.winds.set_origin(origin)

@@ -51,7 +51,8 @@ class Screen:
     def sums(self, x: np.ndarray, live: np.ndarray) -> np.ndarray:
         """Each pixel's two halves against the typical ones, (G, N, 2). Not finite for a pixel with a gap."""
         typical = (live * self.spectrum) @ self.halves
-        return x @ (self.halves / np.where(typical > 0, typical, 1)[:, None])
+        with np.errstate(invalid="ignore"):
+            return x @ (self.halves / np.where(typical > 0, typical, 1)[:, None])
 
     def passes(self, x: np.ndarray, sums: np.ndarray) -> np.ndarray:
         first, second = sums[..., 0], sums[..., 1]

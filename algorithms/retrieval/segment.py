@@ -58,9 +58,8 @@ def _batch(segment: Segment, groups: Sequence[Group], screen: Screen, settings: 
         if not group.live.all():
             pixels[..., ~group.live] = 0
     x = x.reshape(len(groups), -1, live.shape[1])
-    with np.errstate(invalid="ignore"):
-        sums = screen.sums(x, live)
-        use = np.isfinite(sums[..., 0] + sums[..., 1])
+    sums = screen.sums(x, live)
+    use = np.isfinite(sums[..., 0]) & np.isfinite(sums[..., 1])
     use &= ~np.array([segment.excluded[:, group.columns].ravel() for group in groups])
     if settings.screen:
         use &= screen.passes(x, sums)

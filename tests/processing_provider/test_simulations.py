@@ -70,8 +70,10 @@ def test_simulatepod_feeds_the_other_algorithms(run, tmp_path, detector):
     )
     assert found["FALSE_ALARM_RATE"] == 0 and found["IME_RATIO"] == pytest.approx(1, abs=0.1)
     trials = rows(table)
-    assert np.mean([row["detected"] for row in trials if row["true_rate_kg_h"] > 2 * found["Q90"]]) > 0.95
-    assert np.mean([row["detected"] for row in trials if row["true_rate_kg_h"] < found["Q10"] / 2]) < 0.05
+    rate, wind, detected = np.array([(row["true_rate_kg_h"], row["wind_m_s"], row["detected"]) for row in trials]).T
+    # The limits are quoted at the median wind.
+    rate *= np.median(wind) / wind
+    assert detected[rate > 2 * found["Q90"]].mean() > 0.95 and detected[rate < found["Q10"] / 2].mean() < 0.05
     mapped = run(
         "mappod",
         INPUT=raster,

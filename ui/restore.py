@@ -1,0 +1,32 @@
+"""Take a row of a layer back into the dock: an origin, or a plume with its scene, settings and mask."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsFeatureRequest
+
+from ..algorithms.plume import Plume
+from ..algorithms.wind.sampler import without_stale_wind
+from ..processing_provider.support.plumes import plumes_of_rows
+from ..processing_provider.support.tables import rows_of_source
+from .scene_panel import ScenePanel
+from .settings_panel import SettingsPanel
+
+
+def take_up(layer: Any, feature_id: int, scenes: ScenePanel, options: SettingsPanel) -> Plume:
+    """Set the panels as the row has them, and return it without its verdict."""
+    rows = rows_of_source(layer, QgsFeatureRequest(feature_id))
+    (plume,) = plumes_of_rows(rows, centres=True)
+    if not rows.table.find("plume_id"):
+        plume = replace(plume, plume_id=f"{layer.name()}-{feature_id}")
+    # A scene that has moved is known by its name.
+    moved = scenes.scene and plume.scene and Path(scenes.scene.path).name == Path(plume.scene).name
+    if plume.scene and not (moved and not Path(plume.scene).exists()):
+        scenes.open(plume.scene, plume.recorded.get("units"))
+    if plume.recorded:
+        options.restore(plume)
+    plume = without_stale_wind(plume, scenes.scene.info.time if scenes.scene else None)
+    return replace(plume, review=None, message=None, status="ok") if plume.outline else plume.as_origin()
