@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy import ndimage
 
-__all__ = ["EIGHT", "dilate", "dilate_cross", "drop_small", "pixels_near"]
+__all__ = ["EIGHT", "dilate", "dilate_cross", "drop_small", "label_large", "pixels_near"]
 
 EIGHT = np.ones((3, 3), bool)
 
@@ -28,14 +28,17 @@ def dilate_cross(mask: np.ndarray, steps: int) -> np.ndarray:
     return mask
 
 
-def drop_small(mask: np.ndarray, min_pixels: int, structure: np.ndarray = EIGHT) -> np.ndarray:
-    """Remove clusters of fewer than `min_pixels`."""
-    if min_pixels <= 1:
-        return mask
-    labels = ndimage.label(mask, structure)[0][mask]
-    kept = np.zeros_like(mask)
-    kept[mask] = np.bincount(labels)[labels] >= min_pixels
-    return kept
+def label_large(mask: np.ndarray, min_pixels: int, structure: np.ndarray = EIGHT) -> np.ndarray:
+    """Number the clusters, with 0 for those of fewer than `min_pixels`."""
+    labels = ndimage.label(mask, structure)[0]
+    flat, inside = labels.reshape(-1), np.flatnonzero(mask)
+    numbers = flat[inside]
+    flat[inside[np.bincount(numbers)[numbers] < min_pixels]] = 0
+    return labels
+
+
+def drop_small(mask: np.ndarray, min_pixels: int) -> np.ndarray:
+    return mask if min_pixels <= 1 else label_large(mask, min_pixels) > 0
 
 
 def pixels_near(

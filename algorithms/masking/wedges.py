@@ -8,7 +8,7 @@ import numpy as np
 from scipy import ndimage
 
 from ..grid import Box, bounding_box
-from ..morphology import EIGHT, dilate, drop_small, pixels_near
+from ..morphology import EIGHT, dilate, label_large, pixels_near
 from ..quantification.geometry import longest_chord_m
 from .search import Search, Segmentation, nearest_cluster
 
@@ -55,14 +55,14 @@ def _candidates(search: Search, thresholds: np.ndarray) -> tuple[list[np.ndarray
     settings, near = search.settings, search.near
 
     def clusters(above: np.ndarray, usable: np.ndarray) -> np.ndarray:
-        kept = drop_small(above & usable, int(settings["min_cluster"]), _LAYERS)
-        return ndimage.label(dilate(kept, int(settings["dilation"])) & usable, _LAYERS)[0]
+        labels, dilation = label_large(above & usable, int(settings["min_cluster"]), _LAYERS), int(settings["dilation"])
+        return ndimage.label(dilate(labels > 0, dilation) & usable, _LAYERS)[0] if dilation else labels
 
     (labels,) = clusters(search.scene.values > thresholds[:1, None, None], search.usable)
     reaches = np.zeros(labels.max() + 1, bool)
     reaches[labels[near]] = True
     reaches[0] = False
-    support = reaches[labels]
+    support = reaches.take(labels)
     if not support.any():
         return [], search.scene.grid.box
     box = bounding_box(support)

@@ -11,11 +11,18 @@ from scipy.spatial.distance import pdist
 __all__ = ["angle_between", "bearing_vector", "direction", "longest_chord_m"]
 
 
+def _outermost(reach: np.ndarray) -> np.ndarray:
+    """Rows that reach farther than all before them or all after them. No other can lie on the hull."""
+    before, after = (np.diff(np.maximum.accumulate(r), prepend=r[0] - 1) > 0 for r in (reach, reach[::-1]))
+    return before | after[::-1]
+
+
 def longest_chord_m(mask: np.ndarray, frame: np.ndarray) -> float:
     """Maximum Feret diameter of the pixels' outer corners. `frame` is `Grid.frame`."""
     rows = np.flatnonzero(mask.any(axis=1))
-    left, right = mask[rows].argmax(axis=1), mask.shape[1] - mask[rows, ::-1].argmax(axis=1)
-    corners = np.column_stack([np.r_[left, left, right, right], np.r_[rows, rows + 1, rows, rows + 1]])
+    left, right = mask.argmax(axis=1)[rows], mask.shape[1] - mask[rows, ::-1].argmax(axis=1)
+    sides = [(edge[outer], rows[outer]) for edge, outer in ((left, _outermost(-left)), (right, _outermost(right)))]
+    corners = np.concatenate([np.column_stack([cols, at + below]) for cols, at in sides for below in (0, 1)])
     if len(corners) > 200:
         corners = corners[ConvexHull(corners).vertices]
     return float(pdist(corners @ frame.T).max())
