@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from datetime import datetime, timedelta, timezone, tzinfo
-from zoneinfo import ZoneInfo
 
 from .errors import InputError
 
@@ -51,6 +50,8 @@ def parse_zone(name: str | None) -> tzinfo:
     match = re.fullmatch(r"(?:UTC|GMT|Z)?(?:([+-])(\d\d?):?(\d\d)?)?", (name or "").strip(), re.IGNORECASE)
     try:
         if not match:
+            from zoneinfo import ZoneInfo  # slow to import, and QGIS's start would pay
+
             return ZoneInfo(str(name).strip())
         shift = timedelta(hours=int(match[2] or 0), minutes=int(match[3] or 0))
         return timezone(-shift if match[1] == "-" else shift)

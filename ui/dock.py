@@ -69,5 +69,10 @@ class PlumeworksDock(QgsDockWidget):
         self.widget().setMinimumWidth(48 * self.fontMetrics().averageCharWidth())
         self.session = Session(self, iface)
 
+    def showEvent(self, event: Any) -> None:
+        for form in (self.options.mask_form, self.options.rate_form):
+            form.build()
+        super().showEvent(event)
+
     def shut_down(self) -> None:
         self.session.close()

@@ -50,16 +50,25 @@ class OptionForm(QWidget):
 
     def __init__(self, options: Mapping[str, Option], unset: str = "") -> None:
         super().__init__()
-        grid, self._rows = QGridLayout(self), {}
+        self._options, self._unset = options, unset
+        self._rows: dict[str, tuple[QLabel, Any]] = {}
+        self._values: Mapping[str, Any] = {}
+
+    def build(self) -> None:
+        """Make the widgets, once. Left until the dock is opened, since they would slow QGIS's start."""
+        if self._rows:
+            return
+        grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setVerticalSpacing(2)
         grid.setColumnStretch(1, 1)
-        for line, (name, spec) in enumerate(options.items()):
-            self._rows[name] = QLabel(spec.label), self._editor(name, spec, unset)
+        for line, (name, spec) in enumerate(self._options.items()):
+            self._rows[name] = QLabel(spec.label), self._editor(name, spec, self._unset)
             for position, widget in enumerate(self._rows[name]):
                 widget.setToolTip(spec.help)
                 grid.addWidget(widget, line, position)
             narrow(self._rows[name][1]).setObjectName(name)
+        self.display(self._values)
 
     def _editor(self, name: str, spec: Option, unset: str) -> QWidget:
         if spec.choices:
@@ -79,6 +88,7 @@ class OptionForm(QWidget):
 
     def display(self, values: Mapping[str, Any]) -> None:
         """Show these options with these values, and hide the others."""
+        self._values = values
         for name, (caption, editor) in self._rows.items():
             for widget in (caption, editor):
                 widget.setVisible(name in values)

@@ -47,13 +47,8 @@ def _filled(layout: Any, items: tuple[Any, ...]) -> Any:
         if item is None:
             layout.addStretch(1)
         elif isinstance(item, QWidget):
-            layout.addWidget(
-                item,
-                int(
-                    item.sizePolicy().horizontalPolicy() == QSizePolicy.Policy.Ignored
-                    and isinstance(layout, QHBoxLayout)
-                ),
-            )
+            narrowed = item.sizePolicy().horizontalPolicy() == QSizePolicy.Policy.Ignored
+            layout.addWidget(item, int(narrowed and isinstance(layout, QHBoxLayout)))
         else:
             layout.addLayout(item)
     return layout

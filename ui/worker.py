@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import threading
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any, Callable
 
 from qgis.PyQt.QtCore import QObject, pyqtSignal
@@ -18,11 +17,15 @@ class Worker(QObject):
 
     def __init__(self) -> None:
         super().__init__()
-        self._pool, self._lock, self._latest = ThreadPoolExecutor(1), threading.Lock(), 0
+        self._pool: Any = None
+        self._lock, self._latest = threading.Lock(), 0
         self._finished.connect(self._deliver)
 
     def submit(self, job: Callable[[], Any], done: Callable[[Any], None], failed: Callable[[str], None]) -> None:
+        from concurrent.futures import ThreadPoolExecutor  # not at QGIS's start, which it would slow
+
         self.cancel()
+        self._pool = self._pool or ThreadPoolExecutor(1)
         self._pool.submit(self._run, self._latest, job, done, failed)
 
     def cancel(self) -> None:
@@ -31,7 +34,8 @@ class Worker(QObject):
 
     def close(self) -> None:
         self.cancel()
-        self._pool.shutdown(wait=False)
+        if self._pool:
+            self._pool.shutdown(wait=False)
 
     def _run(
         self, number: int, job: Callable[[], Any], done: Callable[[Any], None], failed: Callable[[str], None]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -14,7 +13,7 @@ __all__ = ["atomic_path", "check_writable", "write_text"]
 
 
 def _scratch(path: Path) -> Path:
-    return path.with_name(f".{uuid.uuid4().hex[:12]}.part{path.suffix}")
+    return path.with_name(f".{os.urandom(6).hex()}.part{path.suffix}")
 
 
 def _refusal(path: Path, reason: str) -> OutputError:
