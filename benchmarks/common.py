@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import multiprocessing
+import os
 import statistics
 import sys
 import time
@@ -11,7 +12,14 @@ from typing import Any, Callable
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 
+
+def _stolen_s() -> float:
+    """Processor time that a virtual machine wanted and its host gave to others."""
+    return int(Path("/proc/stat").read_text().split()[8]) / os.sysconf("SC_CLK_TCK")
+
+
 missed: list[str] = []
+_START_S, _STOLEN_S = time.perf_counter(), _stolen_s()
 
 
 def interleaved(calls: dict[str, Callable[[], Any]], rounds: int) -> dict[str, float]:
@@ -57,4 +65,5 @@ def show(what: str, value: float, unit: str, at_most: float | None = None, at_le
 
 
 def finish() -> None:
+    show("Cores that the host took away, on average", (_stolen_s() - _STOLEN_S) / (time.perf_counter() - _START_S), "")
     sys.exit(f"Missed: {'; '.join(missed)}" if missed else 0)
