@@ -43,4 +43,4 @@ def correct_background(source: SceneSource, plume: Plume, settings: Settings, ot
         background_ppm_m=float(patch.scene.values[ring].mean(dtype=float)),
         bg_sd_ppm_m=noise.sd_of_sum(ring * noise.scatter) / pixels,
     )
-    return plume.flagged(["thin_ring"] * (share < _MIN_RING_SHARE), "ring", "rate")
+    return plume.flagged(["thin_ring"] if share < _MIN_RING_SHARE else [], "ring", "rate")

@@ -162,8 +162,9 @@ def quantify_plume(source: SceneSource, plume: Plume, settings: Settings, others
         *shape_flags(scene, patch.outline, patch.others),
         *wind_flags(axis_deg, one_sided, speed, plume.wind_from_deg),
         *scene_flags(scene, mask, noise, plume.background_ppm_m),
-        *["calibration_mismatch"] * _mismatched(plume, method, own, float(np.hypot(east, north)[core].max())),
     ]
+    if _mismatched(plume, method, own, float(np.hypot(east, north)[core].max())):
+        flags.append("calibration_mismatch")
     plume = replace(plume, **asdict(rate), axis_deg=axis_deg).flagged(flags, "shape", "rate")
     if flux:
         plume = replace(plume, flux_kg_h=flux.rate_kg_h, flux_sd_kg_h=flux.sd_kg_h)

@@ -31,8 +31,8 @@ class Retrieved:
 
     def write(self, block: Box, values: np.ndarray, sigma: np.ndarray) -> None:
         known = np.isfinite(values)
-        self.pixels += np.count_nonzero(known)
-        self.beyond_table += np.count_nonzero(values > self.limit_ppm_m)
+        self.pixels += int(np.count_nonzero(known))
+        self.beyond_table += int(np.count_nonzero(values > self.limit_ppm_m))
         rows, cols = (slice(side.start - at.start, side.stop - at.start) for side, at in zip(block, self.box))
         self.put((rows, cols), [values, np.where(known, sigma, np.float32("nan"))])
 

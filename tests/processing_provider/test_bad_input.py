@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from support import bands, cubes, jobs, plain, radiance, scenes, weather
-from support.processing import Refused, write_csv
+from support.processing import Refused
+from support.tables import write_csv
 
 VALUES = scenes.plume() + scenes.noise()
 ANGLES = {"SUN_ZENITH": 30, "VIEW_ZENITH": 5}

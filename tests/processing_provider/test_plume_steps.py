@@ -10,7 +10,8 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsProject, QgsRasterLayer
 
 from plumeworks.algorithms import analyze
 from support import scenes, weather
-from support.processing import Refused, point, rectangle, rows, write_csv, write_geojson
+from support.processing import Refused, point, rectangle, rows, write_geojson
+from support.tables import write_csv
 
 MODELS = Path(__file__).parents[2] / "models"
 

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from support import plain, scenes
-from support.processing import Refused, rows, write_csv
+from support.processing import Refused, rows
+from support.tables import write_csv
 
 STANFORD = {"FILTER": "\"pass_all_qc\" = 'True'", "RATE_FIELD": "release_rate_kgh"}
 FIT = STANFORD | {"DETECTED_FIELD": "operator_detected"}

@@ -6,7 +6,7 @@ import time
 from contextlib import closing
 
 from . import scenes
-from .processing import write_csv
+from .tables import write_csv
 
 SOURCES = [(20.5, 30.5), scenes.SOURCE, (100.5, 130.5)]
 

@@ -1,6 +1,5 @@
 """Run algorithms in this process, and make and read their layers."""
 
-import csv
 import json
 
 from qgis.core import (
@@ -68,9 +67,3 @@ def point(xy):
 
 def rectangle(xmin, ymin, xmax, ymax):
     return {"type": "Polygon", "coordinates": [[[xmin, ymin], [xmax, ymin], [xmax, ymax], [xmin, ymax], [xmin, ymin]]]}
-
-
-def write_csv(path, **columns):
-    with open(path, "w", newline="", encoding="utf-8") as file:
-        csv.writer(file).writerows([list(columns), *zip(*columns.values())])
-    return path

@@ -11,7 +11,7 @@ from distributed import LocalCluster
 from plumeworks.algorithms import PlumeworksError, analyze, run_batch
 from plumeworks.algorithms.errors import Cancelled
 from support import bands, cubes, jobs, radiance, scenes, weather
-from support.processing import write_csv
+from support.tables import write_csv
 
 SCENES = 24
 

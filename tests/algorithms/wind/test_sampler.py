@@ -8,7 +8,7 @@ from plumeworks.algorithms.errors import InputError
 from plumeworks.algorithms.wind.sampler import WindSampler
 from plumeworks.algorithms.wind.source import WindSource
 from support import weather
-from support.processing import write_csv
+from support.tables import write_csv
 
 PLACE = (-104.1, 32.1)
 
