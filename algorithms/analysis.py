@@ -23,7 +23,6 @@ from .settings import Settings, Wind
 __all__ = [
     "analyze",
     "analyze_all",
-    "compare_methods",
     "correct_all",
     "each",
     "mask_all",
@@ -73,16 +72,6 @@ def quantify_all(
     return each(plumes, lambda plume: quantify_plume(source, plume, settings, plumes).plume, progress)
 
 
-def compare_methods(
-    source: SceneSource, origins: Sequence[Plume], settings: Settings, progress: Progress = silent
-) -> dict[str, list[Plume]]:
-    """The three papers' methods, as published, on the same origins."""
-    return {
-        method: analyze_all(source, origins, settings.as_published(method), part(progress, n / 3, (n + 1) / 3))
-        for n, method in enumerate(COMPARED)
-    }
-
-
 def _with_comparison(plume: Plume, by_method: Sequence[Plume]) -> Plume:
     if plume.status == "failed":
         return plume
@@ -101,8 +90,11 @@ def analyze_all(
     plumes = correct_all(source, plumes, settings, part(progress, end / 2, end * 0.6))
     plumes = quantify_all(source, plumes, settings, part(progress, end * 0.6, end))
     if settings.compare:
-        compared = compare_methods(source, origins, settings, part(progress, end, 1))
-        plumes = [_with_comparison(plume, rows) for plume, *rows in zip(plumes, *compared.values())]
+        compared = [
+            analyze_all(source, origins, settings.as_published(method), part(progress, n * end, (n + 1) * end))
+            for n, method in enumerate(COMPARED, 1)
+        ]
+        plumes = [_with_comparison(plume, rows) for plume, *rows in zip(plumes, *compared)]
     return plumes
 
 

@@ -7,9 +7,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .analysis import compare_methods
+from .advice import explain
+from .analysis import analyze_all
 from .grid import WGS84, Grid, grow_box, union_box
 from .masking.step import mask_plume
+from .methods import COMPARED
 from .outline import Outline
 from .plume import RATE_FIELDS, Plume
 from .quantification.correction import BACKGROUND_FIELDS, correct_background, ring_of
@@ -104,7 +106,12 @@ def preview(request: Request) -> Preview:
 
 
 def compare(request: Request) -> dict[str, Plume]:
-    """The three papers' methods as published, without the edits."""
+    """The three papers' methods as published, without the edits. One that lacks a package fails alone."""
+    origin, by_method = request.origin.as_origin(), {}
     with EnhancementRaster(request.path, request.settings, request.crs) as source:
-        by_method = compare_methods(source, [request.origin.as_origin()], request.settings)
-    return {method: rows[0] for method, rows in by_method.items()}
+        for method in COMPARED:
+            try:
+                (by_method[method],) = analyze_all(source, [origin], request.settings.as_published(method))
+            except ImportError as error:
+                by_method[method] = origin.failed(explain(error))
+    return by_method

@@ -1,5 +1,6 @@
 """With any one package hidden, the plugin loads, and what needs the package says how to get it."""
 
+import json
 from pathlib import Path
 
 import pytest
@@ -69,14 +70,26 @@ def test_the_main_job_needs_no_optional_package(scene, tmp_path):
     assert found["RATE"] == pytest.approx(1000, rel=0.35)
 
 
-def test_the_dock_opens_without_rasterio_and_says_so(tmp_path):
+def example_in_the_dock(tmp_path, package, reading):
     (script := tmp_path / "open.py").write_text(
         f"import sys; sys.path.insert(0, {str(ROOT / 'tests')!r})\nfrom support.desktop import drive\n"
-        "drive(lambda d: d['openExample'].click() or d.iface.messageBar().currentItem().text())"
+        f"drive(lambda d: d['openExample'].click() or {reading})"
     )
-    without(tmp_path, "rasterio").desktop(script, RESULT=tmp_path / "result.json")
-    outcome = (tmp_path / "result.json").read_text()
-    assert "needs the Python package rasterio" in outcome and '"errors": []' in outcome
+    without(tmp_path, package).desktop(script, RESULT=tmp_path / "result.json")
+    outcome = json.loads((tmp_path / "result.json").read_text())
+    assert outcome["errors"] == []
+    return outcome["value"]
+
+
+def test_the_dock_opens_without_rasterio_and_says_so(tmp_path):
+    said = example_in_the_dock(tmp_path, "rasterio", "d.iface.messageBar().currentItem().text()")
+    assert "needs the Python package rasterio" in said
+
+
+def test_the_dock_compares_the_other_methods_without_scikit_image(tmp_path):
+    reading = "d.wait(d['rate_worldview3'].toolTip) or (d['rate_ghgsat'].text(), d['rate_worldview3'].toolTip())"
+    rate, advice = example_in_the_dock(tmp_path, "skimage", reading)
+    assert "kg/h" in rate and "needs the Python package scikit-image" in advice
 
 
 @pytest.mark.parametrize(

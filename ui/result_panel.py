@@ -22,7 +22,7 @@ _PARTS = {"wind": "sd_wind_kg_h", "retrieval": "sd_retrieval_kg_h", "mask": "sd_
 
 def _rate(plume: Plume) -> str:
     if plume.rate_kg_h is None:
-        return {"no_plume": "No plume", "failed": "Failed"}.get(plume.status, "Enter the wind speed")
+        return {"no_plume": "No plume", "failed": "Failed (see tooltip)"}.get(plume.status, "Enter the wind speed")
     digits = int(plume.rate_kg_h < 20)
     return f"{plume.rate_kg_h:.{digits}f} ± {plume.rate_sd_kg_h:.{digits}f} kg/h"
 
