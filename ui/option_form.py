@@ -20,6 +20,8 @@ class NumberBox(QDoubleSpinBox):
         super().__init__(toolTip=spec.help, focusPolicy=Qt.FocusPolicy.StrongFocus)
         self._spec, high = spec, spec.high or 0
         step = 1 if spec.kind is int else 0.05 if high <= 1 else 0.1 if high <= 100 else 5 if high <= 360 else 100
+        if spec.default and spec.default % 1:
+            step = min(step, 0.5)  # or the default itself would be shown rounded
         self.setDecimals(0 if step >= 1 else 4 if high <= 1 else 3)
         self.setRange((spec.low or 0) - step * bool(unset), high)
         self.setSingleStep(step)
