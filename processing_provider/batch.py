@@ -40,7 +40,7 @@ class BatchRun(Algorithm):
             *p.of_options(WindSource),
             *p.of_options(Batch),
             *p.of_options(Settings, "compare", "mask", "background", "ring", "rate"),
-            *(p.described(one, one.help(), advanced=True) for one in p.of_options(Acquisition)),
+            *p.of_options(Acquisition, advanced=True),
             shared.output(),
         ]
 

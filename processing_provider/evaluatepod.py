@@ -52,7 +52,7 @@ class EvaluatePod(Algorithm):
             *pod.condition_fields(),
             p.field("RATE_FIELD", "Rate field", "In kg/h."),
             p.sink("OUTPUT", "Evaluated rows", "INPUT with q10_kg_h, q50_kg_h, q90_kg_h and pod.", optional=True),
-            p.file_output("REPORT", "Report", "One self-contained HTML file. Needs matplotlib.", "html", False),
+            p.report(by_default=False),
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:

@@ -21,7 +21,7 @@ class Report(Algorithm):
             p.text("TITLE", "Title", "At the top of the report.", "Methane plumes"),
             p.product("Scene", "For the maps, if it is no longer where the rows say.", "SCENE", optional=True),
             p.number("MAX_MAPS", "Most maps", "Later rows go without.", 100, 0, 5000, whole=True, advanced=True),
-            p.file_output("OUTPUT", "Report", "One self-contained HTML file. Needs matplotlib.", "html"),
+            p.report("OUTPUT"),
             p.file_output("CSV", "Carbon Mapper CSV", "The detections as a table.", "csv", False),
             p.file_output("GEOJSON", "Carbon Mapper GeoJSON", "The detections as points.", "geojson", False),
         ]

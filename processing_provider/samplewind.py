@@ -22,7 +22,7 @@ class SampleWind(Algorithm):
         return [
             p.layer("INPUT", "Origins or plumes", "With their times in a field acquired or datetime."),
             p.file("SCENE", "Scene", "An enhancement raster to take the time from, in place of that field."),
-            *p.of_options(WindSource, basic=True),
+            *p.of_options(WindSource, advanced=False),
             p.sink("OUTPUT", "With wind", "The input with wind_m_s, wind_sd_m_s, wind_from_deg, wind_source."),
         ]
 

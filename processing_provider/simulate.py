@@ -32,7 +32,7 @@ class Simulate(Algorithm):
             *p.of_options(Source),
             *p.of_options(NewScene),
             *field_parameters(),
-            *(p.described(one, one.help(), advanced=True) for one in p.of_options(Acquisition)),
+            *p.of_options(Acquisition, advanced=True),
             p.raster_output("OUTPUT", "Simulated scene", "An enhancement raster, or radiance if INPUT was."),
             p.raster_output("TRUTH", "True plume", "The plume alone, in ppm·m.", optional=True),
         ]

@@ -5,12 +5,22 @@ from __future__ import annotations
 import codecs
 import json
 import locale
+import math
 from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
 
-__all__ = ["MAX_DOCUMENT_BYTES", "decode", "parse_xml", "read_bytes", "read_json", "read_stored", "xml_number"]
+__all__ = [
+    "MAX_DOCUMENT_BYTES",
+    "decode",
+    "finite_number",
+    "parse_xml",
+    "read_bytes",
+    "read_json",
+    "read_stored",
+    "xml_number",
+]
 
 MAX_DOCUMENT_BYTES = 50_000_000
 
@@ -77,10 +87,15 @@ def parse_xml(data: bytes, name: str) -> Any:
     return root
 
 
+def finite_number(text: str | None) -> float | None:
+    try:
+        number = float(text or "")
+    except ValueError:
+        return None
+    return number if math.isfinite(number) else None
+
+
 def xml_number(element: Any, path: str) -> float | None:
     """The finite number at `path`, or None."""
-    try:
-        number = float(element.findtext(path))
-    except (TypeError, ValueError):
-        return None
-    return number if abs(number) < 1e300 else None
+    number = finite_number(element.findtext(path))
+    return number if number is not None and abs(number) < 1e300 else None

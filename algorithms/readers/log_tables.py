@@ -15,6 +15,7 @@ import numpy as np
 from ..errors import InputError
 from ..logs import Log
 from ..table import Table, plain_name
+from ..wind.series import vector
 from .tables import read_table
 
 __all__ = ["Anemometer", "files_of", "read_anemometer", "read_meter", "row_seconds"]
@@ -92,8 +93,8 @@ def read_anemometer(paths: Sequence[Path], field: str | None, time_field: str | 
         speed[(speed < 0) | (speed > 60)] = np.nan  # loggers' fill values
         bearing = next((name for name in table.columns if re.search(r"dir|^wd|from", name, re.I)), None)
         degrees = table.numbers(bearing) if bearing else np.full(len(table), np.nan)
-        angle = np.radians(np.where((degrees >= 0) & (degrees <= 360), degrees, np.nan))
-        parts.append((row_seconds(table, time_field, zone), speed, -speed * np.sin(angle), -speed * np.cos(angle)))
+        components = vector(speed, np.where((degrees >= 0) & (degrees <= 360), degrees, np.nan))
+        parts.append((row_seconds(table, time_field, zone), speed, *components.T))
         if (lon := table.find("lon", "longitude")) and (lat := table.find("lat", "latitude")):
             place = float(np.nanmedian(table.numbers(lon))), float(np.nanmedian(table.numbers(lat)))
     seconds, *columns = np.concatenate(parts, axis=1)

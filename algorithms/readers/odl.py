@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import math
 from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from .documents import decode, parse_xml, read_bytes, read_json
+from .documents import decode, finite_number, parse_xml, read_bytes, read_json
 
 __all__ = ["Metadata", "parse_odl", "read_metadata"]
 
@@ -20,11 +19,7 @@ class Metadata(dict[tuple[str, str], str]):
     name = "The metadata"
 
     def number(self, group: str, key: str) -> float | None:
-        try:
-            value = float(self[group, key])
-        except (KeyError, ValueError):
-            return None
-        return value if math.isfinite(value) else None
+        return finite_number(self.get((group, key)))
 
     def required(self, group: str, key: str) -> float:
         if (value := self.number(group, key)) is None:

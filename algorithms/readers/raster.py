@@ -20,6 +20,7 @@ from rasterio.windows import Window
 
 from ..errors import InputError
 from ..grid import Box, Grid
+from .documents import finite_number
 
 __all__ = [
     "FILL_VALUE",
@@ -91,11 +92,7 @@ def tags_of(dataset: Any, band: int = 1) -> dict[str, str]:
 
 
 def number_tag(tags: dict[str, str], key: str) -> float | None:
-    try:
-        number = float(tags.get(key, ""))
-    except ValueError:
-        return None
-    return number if np.isfinite(number) else None
+    return finite_number(tags.get(key))
 
 
 def refuse_picture(dataset: Any) -> None:

@@ -32,10 +32,15 @@ def make_fields(kinds: Mapping[str, type], first: Iterable[QgsField] = ()) -> Qg
     return fields
 
 
+def qgis_value(value: Any) -> Any:
+    """With numpy's numbers made plain, and NaN made null."""
+    value = value.item() if hasattr(value, "item") else value
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
 def make_feature(fields: QgsFields, values: Iterable[Any], geometry: QgsGeometry | None = None) -> QgsFeature:
     feature = QgsFeature(fields)
-    plain = (value.item() if hasattr(value, "item") else value for value in values)
-    feature.setAttributes([None if isinstance(v, float) and not math.isfinite(v) else v for v in plain])
+    feature.setAttributes([qgis_value(value) for value in values])
     if geometry is not None:
         feature.setGeometry(geometry)
     return feature

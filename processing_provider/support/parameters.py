@@ -24,7 +24,7 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
-from ...algorithms.options import Option, options_of
+from ...algorithms.options import Option, options_of, overridden
 from ...algorithms.settings import Settings
 
 POINTS = QgsProcessing.SourceType.TypeVectorPoint
@@ -89,12 +89,10 @@ def _of_option(name: str, spec: Option) -> Any:
     return number(*words, spec.default, spec.low or 0, spec.high or 1e9, spec.kind is int, spec.advanced)
 
 
-def of_options(settings: type, *steps: str, basic: bool = False) -> list[Any]:
-    """The parameters for a settings class: all, or those of some steps. `basic` marks none as advanced."""
-    parameters = [_of_option(name, spec) for name, spec in options_of(settings, *steps).items()]
-    for parameter in parameters if basic else ():
-        parameter.setFlags(parameter.flags() & ~QgsProcessingParameterDefinition.Flag.FlagAdvanced)
-    return parameters
+def of_options(settings: type, *steps: str, advanced: bool | None = None) -> list[Any]:
+    """The parameters for a settings class: all, or those of some steps. `advanced` overrides each one's own."""
+    specs = options_of(settings, *steps)
+    return [_of_option(name, overridden(spec, {"advanced": advanced})) for name, spec in specs.items()]
 
 
 def enhancement(name: str = "INPUT", optional: bool = False, purpose: str = "") -> list[Any]:
@@ -161,5 +159,5 @@ def file_output(name: str, label: str, help: str, suffix: str, by_default: bool 
     return described(QgsProcessingParameterFileDestination(name, label, kind, None, True, by_default), help)
 
 
-def report() -> Any:
-    return file_output("REPORT", "Report", "One self-contained HTML file. Needs matplotlib.", "html")
+def report(name: str = "REPORT", by_default: bool = True) -> Any:
+    return file_output(name, "Report", "One self-contained HTML file. Needs matplotlib.", "html", by_default)

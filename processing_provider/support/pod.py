@@ -40,9 +40,9 @@ def condition_columns(run: Run, rows: Rows) -> ConditionColumns:
 def finish_fit(run: Run, fit: Fit, remarks: list[str], report: Callable[[], str]) -> dict[str, Any]:
     """Write the model and the report, and return the limits."""
     model = fit.model
-    numbers = limit_numbers(model, model.reference)
+    numbers, limits = limit_numbers(model, model.reference), describe_limits(model, model.reference)
     run.log(*remarks)
-    (run.warn if model.bracket else run.log)(describe_limits(model, model.reference))
-    about = {"releases": fit.releases, "remarks": [*remarks, describe_limits(model, model.reference)]}
+    (run.warn if model.bracket else run.log)(limits)
+    about = {"releases": fit.releases, "remarks": [*remarks, limits]}
     run.write_texts(OUTPUT=lambda: json.dumps(pod_document(model, **about), ensure_ascii=False), REPORT=report)
     return numbers | {"SEPARATED": int(bool(model.bracket))}

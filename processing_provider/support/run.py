@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import os
 from collections.abc import Iterable, Mapping
 from typing import Any, Callable, TypeVar
@@ -27,7 +26,7 @@ from qgis.core import (
 from ...algorithms.errors import Cancelled, InputError, OutputError
 from ...algorithms.options import Option, options_of
 from ...algorithms.writers.atomic import write_text
-from .features import make_feature, make_fields
+from .features import make_feature, make_fields, qgis_value
 from .styling import style_on_load
 
 T = TypeVar("T")
@@ -179,7 +178,4 @@ class Run:
         style_on_load(self.context, target, style)
 
     def results(self, values: Mapping[str, Any]) -> dict[str, Any]:
-        """All outputs, with numpy's numbers made plain and NaN made null."""
-        plain = {name: value.item() if hasattr(value, "item") else value for name, value in values.items()}
-        known = {n: None if isinstance(v, float) and not math.isfinite(v) else v for n, v in plain.items()}
-        return self._written | known
+        return self._written | {name: qgis_value(value) for name, value in values.items()}
