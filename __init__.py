@@ -7,12 +7,14 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from .algorithms.base.version import VERSION
+
 if TYPE_CHECKING:
     from qgis.gui import QgisInterface
 
     from .plugin import PlumeworksPlugin
 
-__version__ = "1.0.0"
+__version__ = VERSION
 
 
 def classFactory(iface: QgisInterface | None) -> PlumeworksPlugin:

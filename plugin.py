@@ -14,6 +14,7 @@ class PlumeworksPlugin:
         self.iface = iface
         self.provider: PlumeworksProvider | None = None
         self.dock: Any = None
+        self.session: Any = None
         self._action: Any = None
 
     def initProcessing(self) -> None:
@@ -28,9 +29,11 @@ class PlumeworksPlugin:
 
         from .processing_provider.support.base import ICON
         from .ui.dock import PlumeworksDock
+        from .ui.session import Session
 
         self.initProcessing()
         self.dock = PlumeworksDock(self.iface)
+        self.session = Session(self.dock, self.iface)
         self.iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.dock)
         self.dock.hide()
         self._action = QAction(QIcon(ICON), "Plumeworks", self.iface.mainWindow())
@@ -41,14 +44,14 @@ class PlumeworksPlugin:
 
     def unload(self) -> None:
         if self.dock is not None:
-            self.dock.shut_down()
+            self.session.close()
             self.iface.removeToolBarIcon(self._action)
             self.iface.removePluginRasterMenu("Plumeworks", self._action)
             self.iface.removeDockWidget(self.dock)
             for owned in (self._action, self.dock):
                 owned.setParent(None)
                 owned.deleteLater()
-            self.dock = self._action = None
+            self.dock = self.session = self._action = None
         if self.provider is not None:
             QgsApplication.processingRegistry().removeProvider(self.provider)
             self.provider = None

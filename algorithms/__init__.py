@@ -5,17 +5,17 @@ from __future__ import annotations
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from .errors import PlumeworksError
+from .base.errors import PlumeworksError
 
 if TYPE_CHECKING:
-    from .analysis import analyze
-    from .batch.api import run_batch
-    from .plume import Plume
+    from .base.plume import Plume
+    from .workflows.batch.api import run_batch
+    from .workflows.plumes.analysis import analyze
 
 __all__ = ["Plume", "PlumeworksError", "analyze", "run_batch"]
 
 # Imported on first use, so that QGIS starts fast and the plugin loads without numpy or rasterio.
-_MODULES = {"Plume": ".plume", "analyze": ".analysis", "run_batch": ".batch.api"}
+_MODULES = {"Plume": ".base.plume", "analyze": ".workflows.plumes.analysis", "run_batch": ".workflows.batch.api"}
 
 
 def __getattr__(name: str) -> Any:

@@ -8,13 +8,15 @@ from pathlib import Path
 
 from common import finish, interleaved, show
 
-from plumeworks.algorithms.detection.choices import DETECTORS, Detector
-from plumeworks.algorithms.detection.origins import detect
-from plumeworks.algorithms.pod.fit import fit_pod
-from plumeworks.algorithms.readers.enhancement import EnhancementRaster
-from plumeworks.algorithms.settings import Settings, Wind
-from plumeworks.algorithms.simulation.choices import Source, Trials
-from plumeworks.algorithms.simulation.trials import releases_of, run_trials
+from plumeworks.algorithms.base.wind import Wind
+from plumeworks.algorithms.formats.enhancement.raster import EnhancementRaster
+from plumeworks.algorithms.science.detection.detectors import DETECTORS, Detector
+from plumeworks.algorithms.science.detection.origins import detect
+from plumeworks.algorithms.science.pod.fit import fit_pod
+from plumeworks.algorithms.science.simulation.scenario import Source
+from plumeworks.algorithms.workflows.plumes.settings import Settings
+from plumeworks.algorithms.workflows.simulate.trial_options import Trials
+from plumeworks.algorithms.workflows.simulate.trials import releases_of, run_trials
 from support import scenes
 
 

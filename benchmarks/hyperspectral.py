@@ -9,8 +9,8 @@ import h5py
 import numpy as np
 from common import alone, finish, interleaved, show
 
-from plumeworks.algorithms.retrieval.hyperspectral import retrieve_hyperspectral
-from plumeworks.algorithms.retrieval.matched import unit_absorption
+from plumeworks.algorithms.science.retrieval.hyperspectral.matched_filter import unit_absorption
+from plumeworks.algorithms.workflows.retrieve.hyperspectral import retrieve_hyperspectral
 from support import cubes, plain, radiance, scenes
 
 LINES, COLUMNS, BANDS = 1280, 1242, 285

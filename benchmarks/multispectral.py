@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from common import alone, finish, interleaved, show
 
-from plumeworks.algorithms.retrieval.multispectral import retrieve_multispectral
+from plumeworks.algorithms.workflows.retrieve.multispectral import retrieve_multispectral
 from support import bands, scenes
 
 SIDE = 5490

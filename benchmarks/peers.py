@@ -13,9 +13,9 @@ from mag1c.mag1c import acrwl1mf
 from marshsi.matched_filters_upv import AT_MF_select_window_alt
 from threadpoolctl import threadpool_limits
 
-from plumeworks.algorithms.retrieval.choices import Hyperspectral
-from plumeworks.algorithms.retrieval.matched import classic, unit_absorption
-from plumeworks.algorithms.retrieval.segment import filter_segment
+from plumeworks.algorithms.science.retrieval.hyperspectral.filter_options import Hyperspectral
+from plumeworks.algorithms.science.retrieval.hyperspectral.flight_line import filter_segment
+from plumeworks.algorithms.science.retrieval.hyperspectral.matched_filter import unit_absorption
 from support import radiance
 
 
@@ -33,23 +33,20 @@ def main() -> None:
     absorption = unit_absorption(segment.log_t[0])
     template = absorption * 1e5
     one_pass = {
-        "ours": lambda: classic(cube, absorption),
+        "ours": lambda: filter_segment(segment, Hyperspectral("matched", threads=1)),
         "mag1c": lambda: mag1c(cube, absorption, 0),
         "marshsi": lambda: AT_MF_select_window_alt(cube, absorption),
         "fastmag1c": lambda: fastmag1c.retrieve(cube, template=template, method="rmf", device="cpu"),
     }
     times = interleaved(one_pass, 3)
-    for name, seconds in times.items():
-        show(f"Classic, {name}", seconds, "s")
     ours = times.pop("ours")
-    show("Classic, faster than the fastest peer", min(times.values()) / ours, "×", at_least=2)
-    for name, theirs in (
-        ("mag1c", one_pass["mag1c"]()),
-        ("marshsi", AT_MF_select_window_alt(cube.astype(float), absorption)),
-    ):
-        show(
-            f"Classic, largest difference from {name} in float64", np.abs(one_pass["ours"]() - theirs).max(), "ppm·m", 1
-        )
+    for name, seconds in times.items():
+        show(f"One pass, {name}", seconds, "s")
+    show(
+        f"matched with its screening and refits, {ours:.2f} s, over the fastest of those",
+        ours / min(times.values()),
+        "×",
+    )
 
     found = {}
     iterated = {

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from common import finish, interleaved, show
 
-from plumeworks.algorithms.pod.fit import fit_pod, resample_weights
+from plumeworks.algorithms.science.pod.fit import fit_pod, resample_weights
 from support import plain
 
 

@@ -12,10 +12,10 @@ from affine import Affine
 from common import finish, interleaved, show
 
 from plumeworks.algorithms import analyze
-from plumeworks.algorithms.masking.search import Search
-from plumeworks.algorithms.masking.wedges import wedge_mask
-from plumeworks.algorithms.preview import Request, preview
-from plumeworks.algorithms.settings import Settings
+from plumeworks.algorithms.science.masking.carbon_mapper import wedge_mask
+from plumeworks.algorithms.science.masking.search import Search
+from plumeworks.algorithms.workflows.plumes.preview import Request, preview
+from plumeworks.algorithms.workflows.plumes.settings import Settings
 from support import plain, scenes
 
 METHODS = ("carbonmapper", "carbonmapper_aviris", "ghgsat_corrected", "worldview3")

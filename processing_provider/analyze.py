@@ -2,7 +2,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..algorithms.settings import Settings
+from ..algorithms.workflows.plumes.settings import Settings
 from .support import parameters as p
 from .support import plume_parameters as shared
 from .support.base import Algorithm, Run
@@ -33,8 +33,8 @@ class Analyze(Algorithm):
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ..algorithms.analysis import analyze_all
-        from .support.plumes import finish, load_origins
+        from ..algorithms.workflows.plumes.analysis import analyze_all
+        from .support.plumes import finish, load_origins, probability_maps
         from .support.rasters import open_enhancement
         from .support.winds import apply_wind
 
@@ -42,4 +42,5 @@ class Analyze(Algorithm):
         with open_enhancement(run, settings) as source:
             origins, rows = load_origins(run, source)
             origins = apply_wind(run, origins, rows, source.info.time)
-            return finish(run, source, analyze_all(source, origins, settings, run.progress), rows, settings)
+            maps = probability_maps(run, source)
+            return finish(run, source, analyze_all(source, origins, settings, run.progress, maps), rows, maps)

@@ -5,11 +5,12 @@ from typing import Any
 
 from qgis.core import QgsProcessingParameterFile, QgsProcessingUtils
 
-from ..algorithms.batch.choices import Batch
-from ..algorithms.errors import InputError
-from ..algorithms.retrieval.choices import Acquisition
-from ..algorithms.settings import Settings, Wind
-from ..algorithms.wind.source import WindSource
+from ..algorithms.base.errors import InputError
+from ..algorithms.base.wind import Wind
+from ..algorithms.formats.radiance.acquisition import Acquisition
+from ..algorithms.formats.weather.wind_source import WindSource
+from ..algorithms.workflows.batch.batch_options import Batch
+from ..algorithms.workflows.plumes.settings import Settings
 from .support import parameters as p
 from .support import plume_parameters as shared
 from .support.base import Algorithm, Run
@@ -49,11 +50,11 @@ class BatchRun(Algorithm):
 
         from qgis.core import QgsCoordinateReferenceSystem
 
-        from ..algorithms.batch.api import job_template
-        from ..algorithms.batch.plan import JOB_COLUMNS, jobs_of_folder, jobs_of_table
-        from ..algorithms.batch.runner import finished_run
+        from ..algorithms.workflows.batch.api import job_template
+        from ..algorithms.workflows.batch.plan import JOB_COLUMNS, jobs_of_folder, jobs_of_table
+        from ..algorithms.workflows.batch.runner import finished_run
         from .support.features import WGS84
-        from .support.plumes import load_plumes, plumes_of_rows, summarize, write_plumes
+        from .support.plumes import load_plumes, plumes_of_rows, write_plumes
         from .support.tables import load_rows
         from .support.winds import qgis_network, wind_source
 
@@ -79,7 +80,6 @@ class BatchRun(Algorithm):
             blank = [None] * len(rows.fields) if rows else []
             extras = (rows.values[row] if rows and row >= 0 else blank for row, _ in second)
             write_plumes(run, (plume for _, plume in first), QgsCoordinateReferenceSystem(WGS84), extras, rows)
-            summarize(run, (plume for _, plume in finished.state.plumes(by_row=run.given("INPUT"))))
             run.warn(*filter(None, [finished.remark]))
             counts = finished.state.counts()
         return {"ROWS": sum(counts.values()), "FAILED": counts.get("failed", 0), "RESUMED": finished.resumed}

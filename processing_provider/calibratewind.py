@@ -2,7 +2,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..algorithms.methods import METHODS
+from ..algorithms.base.methods import METHODS
 from .support import parameters as p
 from .support.base import Algorithm, Run
 
@@ -34,8 +34,8 @@ class CalibrateWind(Algorithm):
     def execute(self, run: Run) -> dict[str, Any]:
         import json
 
-        from ..algorithms.reports.validation import calibration_report
-        from ..algorithms.validation.calibration import calibrate
+        from ..algorithms.workflows.reports.validation import calibration_report
+        from ..algorithms.workflows.validate.calibration import calibrate
         from .support.tables import load_rows
 
         usual = ("ime_kg", "length_m", "wind_m_s")

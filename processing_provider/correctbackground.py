@@ -2,7 +2,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..algorithms.settings import Settings
+from ..algorithms.workflows.plumes.settings import Settings
 from .support import parameters as p
 from .support import plume_parameters as shared
 from .support.base import Algorithm, Run
@@ -29,11 +29,11 @@ class CorrectBackground(Algorithm):
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ..algorithms.analysis import correct_all
+        from ..algorithms.workflows.plumes.analysis import correct_all
         from .support.plumes import finish, load_masks
         from .support.rasters import open_enhancement
 
         settings = run.build(Settings, background="auto" if run.value("FOLLOW_METHOD") else "on")
         with open_enhancement(run, settings) as source:
             plumes, rows = load_masks(run)
-            return finish(run, source, correct_all(source, plumes, settings, run.progress), rows, settings)
+            return finish(run, source, correct_all(source, plumes, settings, run.progress), rows)

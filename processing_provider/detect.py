@@ -2,8 +2,9 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..algorithms.detection.choices import Detector
-from ..algorithms.settings import Settings, Wind
+from ..algorithms.base.wind import Wind
+from ..algorithms.science.detection.detectors import Detector
+from ..algorithms.workflows.plumes.settings import Settings
 from .support import parameters as p
 from .support.base import Algorithm, Run
 
@@ -48,7 +49,8 @@ class Detect(Algorithm):
     def execute(self, run: Run) -> dict[str, Any]:
         from qgis.core import QgsGeometry, QgsPointXY, QgsWkbTypes
 
-        from ..algorithms.detection.origins import as_plumes, detect
+        from ..algorithms.science.detection.origins import detect
+        from ..algorithms.workflows.plumes.detect import as_plumes
         from .support.features import crs_of, make_feature, make_fields
         from .support.rasters import extent_outline, open_enhancement
 

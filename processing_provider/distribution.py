@@ -56,9 +56,9 @@ class Distribution(Algorithm):
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ..algorithms.pod.catalogue import RATE_COLUMNS, CatalogueColumns, read_catalogue
-        from ..algorithms.pod.distribution import distribution
-        from ..algorithms.reports.distribution import distribution_report
+        from ..algorithms.formats.catalogues.plume_catalogue import RATE_COLUMNS, CatalogueColumns, read_catalogue
+        from ..algorithms.science.pod.distribution import distribution
+        from ..algorithms.workflows.reports.distribution import distribution_report
         from .support.pod import chosen_model, condition_columns, given_conditions
         from .support.tables import load_rows
 

@@ -2,9 +2,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from ..algorithms.errors import InputError
-from ..algorithms.pod.presets import LIMITS, Conditions, PodModel
-from ..algorithms.settings import Settings
+from ..algorithms.base.errors import InputError
+from ..algorithms.science.pod.models import LIMITS, Conditions, PodModel
+from ..algorithms.workflows.plumes.settings import Settings
 from .support import parameters as p
 from .support import pod_parameters as pod
 from .support.base import Algorithm, Run
@@ -56,9 +56,9 @@ class EvaluatePod(Algorithm):
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ..algorithms.pod.curve import probability
-        from ..algorithms.pod.summary import describe_limits, limit_numbers
-        from ..algorithms.reports.pod import limits_report
+        from ..algorithms.science.pod.curve import probability
+        from ..algorithms.workflows.pod.summary import describe_limits, limit_numbers
+        from ..algorithms.workflows.reports.pod import limits_report
         from .support.pod import chosen_model
         from .support.tables import load_rows, write_beside
 
@@ -79,7 +79,7 @@ class EvaluatePod(Algorithm):
 
 
 def _resolution(run: Run) -> float | None:
-    from ..algorithms.pod.curve import psf_resolution_m
+    from ..algorithms.science.pod.curve import psf_resolution_m
 
     if not any(run.given(name) for name in _OPTICS):
         return run.value("RESOLUTION")
@@ -89,8 +89,8 @@ def _resolution(run: Run) -> float | None:
 
 
 def _of_site(run: Run, model: PodModel) -> Conditions:
-    from ..algorithms.pod.scene_noise import site_noise
-    from ..algorithms.units import convert
+    from ..algorithms.base.units import convert
+    from ..algorithms.workflows.pod.site_noise import site_noise
     from .support.pod import given_conditions
     from .support.rasters import open_enhancement, point_lonlat
 
@@ -108,7 +108,7 @@ def _of_rows(run: Run, model: PodModel, rows: Rows) -> tuple[Conditions, dict[st
     """The median conditions, the new columns, and what was left out."""
     from dataclasses import replace
 
-    from ..algorithms.pod.rows import evaluate_rows, with_site_noise
+    from ..algorithms.workflows.pod.evaluation import evaluate_rows, with_site_noise
     from .support.plumes import plumes_of_rows
     from .support.pod import condition_columns
     from .support.rasters import open_enhancement

@@ -50,13 +50,13 @@ class FitPod(Algorithm):
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ..algorithms.errors import InputError
-        from ..algorithms.options import overridden
-        from ..algorithms.pod.curve import log_predictor
-        from ..algorithms.pod.diagnostics import area_under_roc, variants
-        from ..algorithms.pod.fit import fit_pod
-        from ..algorithms.pod.releases import read_releases
-        from ..algorithms.reports.pod import VARIANT_COLUMNS, fit_report, variant_rows
+        from ..algorithms.base.errors import InputError
+        from ..algorithms.base.options import overridden
+        from ..algorithms.formats.tables.releases import read_releases
+        from ..algorithms.science.pod.curve import log_predictor
+        from ..algorithms.science.pod.diagnostics import area_under_roc, variants
+        from ..algorithms.science.pod.fit import fit_pod
+        from ..algorithms.workflows.reports.pod import VARIANT_COLUMNS, fit_report, variant_rows
         from .support.pod import condition_columns, finish_fit, given_conditions
         from .support.tables import load_rows
 

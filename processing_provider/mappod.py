@@ -2,7 +2,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..algorithms.settings import Settings
+from ..algorithms.workflows.plumes.settings import Settings
 from .support import parameters as p
 from .support import pod_parameters as pod
 from .support.base import Algorithm, Run
@@ -32,14 +32,14 @@ class MapPod(Algorithm):
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ..algorithms.errors import InputError
-        from ..algorithms.pod.curve import detection_limit
-        from ..algorithms.pod.limit import model_for
-        from ..algorithms.pod.maps import measure_noise, write_pod_map
-        from ..algorithms.pod.presets import Conditions
-        from ..algorithms.pod.summary import describe_limits
-        from ..algorithms.progress import part
-        from ..algorithms.reports.pod import map_report
+        from ..algorithms.base.errors import InputError
+        from ..algorithms.base.progress import part
+        from ..algorithms.science.pod.curve import detection_limit
+        from ..algorithms.science.pod.models import Conditions
+        from ..algorithms.workflows.pod.maps import measure_noise, write_pod_map
+        from ..algorithms.workflows.pod.model_choice import model_for
+        from ..algorithms.workflows.pod.summary import describe_limits
+        from ..algorithms.workflows.reports.pod import map_report
         from .support.pod import chosen_model
         from .support.rasters import open_enhancement
 

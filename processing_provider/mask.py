@@ -2,7 +2,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..algorithms.settings import Settings
+from ..algorithms.workflows.plumes.settings import Settings
 from .support import parameters as p
 from .support import plume_parameters as shared
 from .support.base import Algorithm, Run
@@ -30,13 +30,14 @@ class Mask(Algorithm):
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ..algorithms.analysis import mask_all
-        from ..algorithms.wind.sampler import without_stale_wind
-        from .support.plumes import finish, load_origins
+        from ..algorithms.workflows.plumes.analysis import mask_all
+        from ..algorithms.workflows.wind.row_wind import without_stale_wind
+        from .support.plumes import finish, load_origins, probability_maps
         from .support.rasters import open_enhancement
 
         settings = run.build(Settings)
         with open_enhancement(run, settings) as source:
             origins, rows = load_origins(run, source)
             origins = [without_stale_wind(origin, source.info.time) for origin in origins]
-            return finish(run, source, mask_all(source, origins, settings, run.progress), rows, settings)
+            maps = probability_maps(run, source)
+            return finish(run, source, mask_all(source, origins, settings, run.progress, maps), rows, maps)

@@ -50,12 +50,12 @@ class MatchReleases(Algorithm):
     def execute(self, run: Run) -> dict[str, Any]:
         import numpy as np
 
-        from ..algorithms.errors import InputError
-        from ..algorithms.readers.log_tables import files_of, read_anemometer, read_meter, row_seconds
-        from ..algorithms.readers.tables import TABLE_SUFFIXES
-        from ..algorithms.reports.validation import matching_report
-        from ..algorithms.times import parse_zone
-        from ..algorithms.validation.matching import Averaging, classify, wind_directions, window_means
+        from ..algorithms.base.errors import InputError
+        from ..algorithms.base.times import parse_zone
+        from ..algorithms.formats.tables.instrument_logs import files_of, read_anemometer, read_meter, row_seconds
+        from ..algorithms.formats.tables.spreadsheets import TABLE_SUFFIXES
+        from ..algorithms.science.validation.matching import Averaging, classify, wind_directions, window_means
+        from ..algorithms.workflows.reports.validation import matching_report
         from .support.tables import load_rows, write_beside
 
         def log(name: str) -> tuple[Any, ...]:

@@ -43,8 +43,9 @@ class Parity(Algorithm):
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ..algorithms.reports.validation import parity_report
-        from ..algorithms.validation.parity import STATISTICS, compare
+        from ..algorithms.science.validation.parity import STATISTICS
+        from ..algorithms.workflows.reports.validation import parity_report
+        from ..algorithms.workflows.validate.comparison import compare
         from .support.tables import load_rows
 
         rows = load_rows(run)

@@ -9,7 +9,7 @@ from pathlib import Path
 from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
-from .. import __version__
+from ..algorithms.base.version import VERSION
 from .support.base import ICON, Algorithm
 
 
@@ -21,7 +21,7 @@ class PlumeworksProvider(QgsProcessingProvider):
         return "Plumeworks"
 
     def versionInfo(self) -> str:
-        return __version__
+        return VERSION
 
     def icon(self) -> QIcon:
         return QIcon(ICON)

@@ -2,7 +2,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..algorithms.settings import Settings
+from ..algorithms.workflows.plumes.settings import Settings
 from .support import parameters as p
 from .support import plume_parameters as shared
 from .support.base import Algorithm, Run
@@ -31,7 +31,7 @@ class Quantify(Algorithm):
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ..algorithms.analysis import quantify_all
+        from ..algorithms.workflows.plumes.analysis import quantify_all
         from .support.plumes import finish, load_masks
         from .support.rasters import open_enhancement
         from .support.winds import apply_wind
@@ -40,4 +40,4 @@ class Quantify(Algorithm):
         with open_enhancement(run, settings) as source:
             plumes, rows = load_masks(run)
             plumes = apply_wind(run, plumes, rows, source.info.time)
-            return finish(run, source, quantify_all(source, plumes, settings, run.progress), rows, settings)
+            return finish(run, source, quantify_all(source, plumes, settings, run.progress), rows)

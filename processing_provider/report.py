@@ -27,10 +27,10 @@ class Report(Algorithm):
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ..algorithms.errors import InputError
-        from ..algorithms.readers.plume_table import is_ours
-        from ..algorithms.reports.plumes import plume_report
-        from ..algorithms.writers.plume_files import carbon_mapper_csv, carbon_mapper_geojson, detections
+        from ..algorithms.base.errors import InputError
+        from ..algorithms.formats.catalogues.carbon_mapper import carbon_mapper_csv, carbon_mapper_geojson, detections
+        from ..algorithms.formats.tables.plume_table import is_ours
+        from ..algorithms.workflows.reports.plumes import plume_report
         from .support.plumes import load_plumes
         from .support.rasters import raster_source
 

@@ -2,7 +2,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..algorithms.retrieval.choices import Acquisition, Hyperspectral
+from ..algorithms.formats.radiance.acquisition import Acquisition
+from ..algorithms.science.retrieval.hyperspectral.filter_options import Hyperspectral
 from .support import parameters as p
 from .support.base import Algorithm, Run
 
@@ -28,7 +29,7 @@ class RetrieveHyperspectral(Algorithm):
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ..algorithms.retrieval.hyperspectral import retrieve_hyperspectral
+        from ..algorithms.workflows.retrieve.hyperspectral import retrieve_hyperspectral
         from .support.rasters import extent_outline, raster_source
 
         source, output = raster_source(run, "INPUT")[0], run.raster_output("OUTPUT")

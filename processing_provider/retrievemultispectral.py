@@ -4,7 +4,8 @@ from typing import Any
 
 from qgis.core import QgsMapLayer, QgsProcessing, QgsProcessingParameterMultipleLayers
 
-from ..algorithms.retrieval.choices import Acquisition, Multispectral
+from ..algorithms.formats.radiance.acquisition import Acquisition
+from ..algorithms.workflows.retrieve.band_options import Multispectral
 from .support import parameters as p
 from .support.base import Algorithm, Run
 
@@ -34,7 +35,7 @@ class RetrieveMultispectral(Algorithm):
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ..algorithms.retrieval.multispectral import retrieve_multispectral
+        from ..algorithms.workflows.retrieve.multispectral import retrieve_multispectral
         from .support.features import outline_of
         from .support.rasters import extent_outline, raster_source
         from .support.tables import load_rows

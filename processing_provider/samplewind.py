@@ -2,7 +2,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..algorithms.wind.source import WindSource
+from ..algorithms.formats.weather.wind_source import WindSource
 from .support import parameters as p
 from .support.base import Algorithm, Run
 
@@ -27,11 +27,11 @@ class SampleWind(Algorithm):
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ..algorithms.analysis import require_one
-        from ..algorithms.errors import InputError
-        from ..algorithms.plume import FIELDS, RATE_FIELDS, WIND_FIELDS
-        from ..algorithms.readers.enhancement import scene_time
-        from ..algorithms.readers.plume_table import is_ours
+        from ..algorithms.base.errors import InputError
+        from ..algorithms.base.plume import FIELDS, RATE_FIELDS, WIND_FIELDS
+        from ..algorithms.formats.enhancement.raster import scene_time
+        from ..algorithms.formats.tables.plume_table import is_ours
+        from ..algorithms.workflows.plumes.analysis import require_one
         from .support.plumes import load_plumes
         from .support.tables import write_beside
         from .support.winds import sample, wind_source

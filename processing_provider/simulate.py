@@ -2,9 +2,9 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..algorithms.retrieval.choices import Acquisition
-from ..algorithms.settings import Settings
-from ..algorithms.simulation.choices import NewScene, Source
+from ..algorithms.formats.radiance.acquisition import Acquisition
+from ..algorithms.science.simulation.scenario import NewScene, Source
+from ..algorithms.workflows.plumes.settings import Settings
 from .support import parameters as p
 from .support.base import Algorithm, Run
 from .support.plume_field import field_parameters, load_field
@@ -38,8 +38,8 @@ class Simulate(Algorithm):
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ..algorithms.simulation.products import Simulation
-        from ..algorithms.units import KG_M2_PER_PPM_M
+        from ..algorithms.base.units import KG_M2_PER_PPM_M
+        from ..algorithms.workflows.simulate.products import Simulation
         from .support.rasters import point_lonlat, raster_source
 
         simulation = Simulation(run.build(Source), load_field(run))

@@ -2,8 +2,9 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..algorithms.settings import Settings
-from ..algorithms.simulation.choices import Source, Trials
+from ..algorithms.science.simulation.scenario import Source
+from ..algorithms.workflows.plumes.settings import Settings
+from ..algorithms.workflows.simulate.trial_options import Trials
 from .support import parameters as p
 from .support import pod_parameters as pod
 from .support.base import Algorithm, Run
@@ -44,10 +45,10 @@ class SimulatePod(Algorithm):
     def execute(self, run: Run) -> dict[str, Any]:
         from dataclasses import astuple, replace
 
-        from ..algorithms.pod.fit import fit_pod
-        from ..algorithms.progress import part
-        from ..algorithms.reports.pod import fit_report
-        from ..algorithms.simulation.trials import TRIAL_COLUMNS, recovery, releases_of, run_trials
+        from ..algorithms.base.progress import part
+        from ..algorithms.science.pod.fit import fit_pod
+        from ..algorithms.workflows.reports.pod import fit_report
+        from ..algorithms.workflows.simulate.trials import TRIAL_COLUMNS, recovery, releases_of, run_trials
         from .support.pod import finish_fit
         from .support.rasters import open_enhancement
 

@@ -13,17 +13,18 @@ from typing import NamedTuple
 import numpy as np
 import rasterio
 
-from plumeworks.algorithms.analysis import analyze_all
-from plumeworks.algorithms.grid import WGS84, reproject
-from plumeworks.algorithms.methods import METHODS
-from plumeworks.algorithms.plume import Plume
-from plumeworks.algorithms.readers.enhancement import EnhancementRaster
-from plumeworks.algorithms.scene import SceneSource
-from plumeworks.algorithms.settings import Settings
-from plumeworks.algorithms.simulation.choices import NewScene, Source
-from plumeworks.algorithms.simulation.field import PlumeField
-from plumeworks.algorithms.simulation.scenes import EXAMPLE_ORIGIN, new_scene
-from plumeworks.algorithms.threads import one_blas_thread
+from plumeworks.algorithms.base.grid import WGS84, reproject
+from plumeworks.algorithms.base.methods import METHODS
+from plumeworks.algorithms.base.plume import Plume
+from plumeworks.algorithms.base.scene import SceneSource
+from plumeworks.algorithms.base.threads import one_blas_thread
+from plumeworks.algorithms.formats.enhancement.raster import EnhancementRaster
+from plumeworks.algorithms.science.simulation.plume_field import PlumeField
+from plumeworks.algorithms.science.simulation.scenario import NewScene, Source
+from plumeworks.algorithms.science.simulation.scenes import EXAMPLE_ORIGIN, new_scene
+from plumeworks.algorithms.workflows.plumes.analysis import analyze_all
+from plumeworks.algorithms.workflows.plumes.settings import Settings
+from plumeworks.algorithms.workflows.simulate.products import read_field
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGE, MARK = ROOT / "docs" / "accuracy.md", "<!-- Tables by scripts/accuracy.py -->"
@@ -45,7 +46,7 @@ class Case(NamedTuple):
 def les_field() -> PlumeField:
     with EnhancementRaster(LES) as source:
         (lon,), (lat,) = reproject(source.grid.crs, WGS84, *LES_XY)
-        return PlumeField.of(source, (lon, lat), LES_RATE)
+        return read_field(source, (lon, lat), LES_RATE)
 
 
 def trial(case: Case) -> list[list[float]]:

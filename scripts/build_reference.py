@@ -9,8 +9,8 @@ from typing import Any
 from headless import running_provider
 from qgis.core import NULL
 
-from plumeworks.algorithms.flags import FLAGS
-from plumeworks.algorithms.plume import FIELDS, Plume
+from plumeworks.algorithms.base.plume import FIELDS, Plume
+from plumeworks.algorithms.science.vetting.checks import CHECKS, flag_words
 from plumeworks.processing_provider.support.base import GROUPS
 
 KINDS = {"source": "layer", "sink": "output layer", "rasterDestination": "output raster", "enum": "choice"}
@@ -48,7 +48,7 @@ def sections(provider: Any) -> Iterator[str]:
     fields = (field for field in dataclasses.fields(Plume) if field.name in FIELDS)
     rows = ((f"`{field.name}`", FIELDS[field.name].__name__, field.metadata["help"]) for field in fields)
     yield "## Plume fields\n\n" + table(("Field", "Type", "Meaning"), rows)
-    yield "## Flags\n\n" + table(("Flag", "Meaning"), ((f"`{name}`", text) for name, (_, text) in FLAGS.items()))
+    yield "## Flags\n\n" + table(("Flag", "Meaning"), ((f"`{name}`", flag_words(name)) for name in CHECKS))
 
 
 def reference(provider: Any) -> str:

@@ -13,18 +13,17 @@ from pathlib import Path
 from headless import running_provider
 
 import plumeworks
-from plumeworks.algorithms.analysis import analyze_all
-from plumeworks.algorithms.batch.job import Result
-from plumeworks.algorithms.batch.state import State
-from plumeworks.algorithms.methods import Calibration
-from plumeworks.algorithms.plume import Plume
-from plumeworks.algorithms.pod.fit import fit_pod
-from plumeworks.algorithms.pod.presets import Conditions
-from plumeworks.algorithms.pod.summary import limit_numbers
-from plumeworks.algorithms.readers.calibration import StoredCalibration
-from plumeworks.algorithms.readers.pod_model import pod_document, read_pod_model
-from plumeworks.algorithms.settings import Settings
-from plumeworks.algorithms.writers.plume_files import write_plume_geojson
+from plumeworks.algorithms.base.methods import Calibration
+from plumeworks.algorithms.base.plume import Plume
+from plumeworks.algorithms.formats.stored.batch_state import Result, State
+from plumeworks.algorithms.formats.stored.calibration import StoredCalibration
+from plumeworks.algorithms.formats.stored.plume_geojson import write_plume_geojson
+from plumeworks.algorithms.formats.stored.pod_model import pod_document, read_pod_model
+from plumeworks.algorithms.science.pod.fit import fit_pod
+from plumeworks.algorithms.science.pod.models import Conditions
+from plumeworks.algorithms.workflows.plumes.analysis import analyze_all
+from plumeworks.algorithms.workflows.plumes.settings import Settings
+from plumeworks.algorithms.workflows.pod.summary import limit_numbers
 from plumeworks.ui.preferences import FORMAT_VERSION
 
 TESTS = Path(__file__).resolve().parents[1] / "tests"

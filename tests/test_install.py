@@ -20,7 +20,7 @@ WITHOUT_QGIS = """
 import sys
 sys.modules["qgis"] = sys.modules["PyQt5"] = None
 import plumeworks.algorithms as core
-from plumeworks.algorithms.retrieval.absorption import band_responses
+from plumeworks.algorithms.science.retrieval.absorption import band_responses
 band_responses("landsat8", ["B7"]), core.run_batch
 print(core.__file__, core.analyze(sys.argv[1], origin={}, wind_speed=3.0).rate_kg_h)
 """

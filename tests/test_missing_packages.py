@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from plumeworks.algorithms.advice import missing_package_advice
+from plumeworks.algorithms.base.error_messages import missing_package_advice
 from support import bands, cubes, jobs, radiance, scenes
 from support.profile import Profile
 

@@ -12,11 +12,11 @@ from pathlib import Path
 import pytest
 from qgis.core import QgsSettings, QgsVectorLayer
 
-from plumeworks.algorithms.batch.state import State
-from plumeworks.algorithms.errors import PlumeworksError
-from plumeworks.algorithms.plume import Plume
-from plumeworks.algorithms.readers.calibration import read_calibration
-from plumeworks.algorithms.readers.pod_model import read_pod_model
+from plumeworks.algorithms.base.errors import PlumeworksError
+from plumeworks.algorithms.base.plume import Plume
+from plumeworks.algorithms.formats.stored.batch_state import State
+from plumeworks.algorithms.formats.stored.calibration import read_calibration
+from plumeworks.algorithms.formats.stored.pod_model import read_pod_model
 from plumeworks.processing_provider.support.plumes import plumes_of_rows
 from plumeworks.processing_provider.support.tables import rows_of_source
 from plumeworks.ui.preferences import preference, remember

@@ -36,9 +36,9 @@ def add_backdrop(layer: QgsRasterLayer) -> None:
 
 
 def albedo_layer(path: str, crs: str | None) -> QgsRasterLayer:
-    from ..algorithms.readers.enhancement import EnhancementRaster
-    from ..algorithms.settings import Settings
-    from ..algorithms.writers.geotiff import write_geotiff
+    from ..algorithms.formats.enhancement.raster import EnhancementRaster
+    from ..algorithms.formats.outputs.geotiff import write_geotiff
+    from ..algorithms.workflows.plumes.settings import Settings
 
     target = QgsProcessingUtils.generateTempFilename("albedo.tif")
     with EnhancementRaster(path, Settings(units="ppm_m"), crs) as source:

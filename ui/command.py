@@ -8,10 +8,11 @@ import sys
 import uuid
 from pathlib import Path
 
-from ..algorithms.options import options_of
-from ..algorithms.plume import Plume
-from ..algorithms.settings import Settings, Wind
-from ..algorithms.writers.plume_files import write_plume_geojson
+from ..algorithms.base.options import options_of
+from ..algorithms.base.plume import Plume
+from ..algorithms.base.wind import Wind
+from ..algorithms.formats.stored.plume_geojson import write_plume_geojson
+from ..algorithms.workflows.plumes.settings import Settings
 
 
 def _quoted(word: str) -> str:

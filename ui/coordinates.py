@@ -6,7 +6,7 @@ import re
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform, QgsCsException, QgsProject
 
-from ..algorithms.errors import InputError
+from ..algorithms.base.errors import InputError
 from ..processing_provider.support.features import WGS84
 
 _PART = r"([-+]?\d+(?:[.,]\d+)?)\s*°?\s*([NSEW])?"

@@ -11,7 +11,6 @@ from qgis.PyQt.QtWidgets import QCheckBox, QFrame, QLabel, QLineEdit, QScrollAre
 from .queue_panel import QueuePanel
 from .result_panel import ResultPanel
 from .scene_panel import ScenePanel
-from .session import Session
 from .settings_panel import SettingsPanel
 from .verdict_panel import VerdictPanel
 from .widgets import button, narrow, page, row
@@ -67,12 +66,8 @@ class PlumeworksDock(QgsDockWidget):
         body.layout().setStretchFactor(self.tabs, 1)
         self.setWidget(page(_Scrolling(body), self.verdicts, margin=4))
         self.widget().setMinimumWidth(48 * self.fontMetrics().averageCharWidth())
-        self.session = Session(self, iface)
 
     def showEvent(self, event: Any) -> None:
         for form in (self.options.mask_form, self.options.rate_form):
             form.build()
         super().showEvent(event)
-
-    def shut_down(self) -> None:
-        self.session.close()

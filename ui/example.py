@@ -7,11 +7,11 @@ from dataclasses import replace
 import numpy as np
 from qgis.core import QgsProject
 
-from ..algorithms.settings import Wind
-from ..algorithms.simulation.choices import NewScene, Source
-from ..algorithms.simulation.noise_field import correlated_noise
-from ..algorithms.simulation.products import Simulation
-from ..algorithms.simulation.scenes import EXAMPLE_ORIGIN, new_scene
+from ..algorithms.base.wind import Wind
+from ..algorithms.science.simulation.noise_field import correlated_noise
+from ..algorithms.science.simulation.scenario import NewScene, Source
+from ..algorithms.science.simulation.scenes import EXAMPLE_ORIGIN, new_scene
+from ..algorithms.workflows.simulate.products import Simulation
 from .preferences import profile_folder
 from .scene_panel import ScenePanel
 from .wind_panel import WindPanel

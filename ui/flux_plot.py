@@ -9,7 +9,7 @@ from qgis.PyQt.QtGui import QColor, QPainter, QPen, QPolygonF
 from qgis.PyQt.QtWidgets import QLabel
 
 if TYPE_CHECKING:
-    from ..algorithms.quantification.flux import Flux
+    from ..algorithms.science.quantification.flux import Flux
 
 _LINE = QColor("#e16462")
 

@@ -17,12 +17,12 @@ from qgis.core import (
 from qgis.gui import QgsRubberBand
 from qgis.PyQt.QtGui import QColor
 
-from ..algorithms.plume import Plume
+from ..algorithms.base.plume import Plume
 from ..processing_provider.support.features import WGS84, crs_of, geometry_of
 
 if TYPE_CHECKING:
-    from ..algorithms.outline import Outline
-    from ..algorithms.preview import Preview
+    from ..algorithms.base.outline import Outline
+    from ..algorithms.workflows.plumes.preview import Preview
 
 # An arrow that ends short of the origin, in screen pixels upwind and across.
 _ARROW = ((14, 0), (28, 9), (28, 3), (62, 3), (62, -3), (28, -3), (28, -9))

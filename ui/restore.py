@@ -8,8 +8,8 @@ from typing import Any
 
 from qgis.core import QgsFeatureRequest
 
-from ..algorithms.plume import Plume
-from ..algorithms.wind.sampler import without_stale_wind
+from ..algorithms.base.plume import Plume
+from ..algorithms.workflows.wind.row_wind import without_stale_wind
 from ..processing_provider.support.plumes import plumes_of_rows
 from ..processing_provider.support.tables import rows_of_source
 from .scene_panel import ScenePanel
@@ -29,4 +29,4 @@ def take_up(layer: Any, feature_id: int, scenes: ScenePanel, options: SettingsPa
     if plume.recorded:
         options.restore(plume)
     plume = without_stale_wind(plume, scenes.scene.info.time if scenes.scene else None)
-    return replace(plume, review=None, message=None, status="ok") if plume.outline else plume.as_origin()
+    return replace(plume.revived(), review=None) if plume.outline else plume.as_origin()

@@ -8,14 +8,13 @@ from typing import TYPE_CHECKING
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QFrame, QGridLayout, QLabel
 
-from ..algorithms.flags import FLAGS
-from ..algorithms.methods import COMPARED, METHODS
-from ..algorithms.plume import Plume
+from ..algorithms.base.methods import COMPARED, METHODS
+from ..algorithms.base.plume import Plume
 from .flux_plot import FluxPlot
 from .widgets import column, label, narrow, page, say
 
 if TYPE_CHECKING:
-    from ..algorithms.preview import Preview
+    from ..algorithms.workflows.plumes.preview import Preview
 
 _PARTS = {"wind": "sd_wind_kg_h", "retrieval": "sd_retrieval_kg_h", "mask": "sd_mask_kg_h", "length": "sd_length_kg_h"}
 
@@ -69,17 +68,18 @@ class ResultPanel(QFrame):
         self._rate.setEnabled(not busy)
 
     def display(self, preview: Preview) -> None:
+        from ..algorithms.science.vetting.checks import flag_words
+
         plume = preview.plume
         self._rate.setText(_rate(plume))
         say(self._details, _details(plume))
-        say(self._flags, "\n".join(f"⚠ {FLAGS[name][1] if name in FLAGS else name}" for name in plume.flag_names))
+        say(self._flags, "\n".join(f"⚠ {flag_words(name)}" for name in plume.flag_names))
         say(self._message, plume.message or "")
         parts = [
             f"{name} {value:.0f}" for name, field in _PARTS.items() if (value := getattr(plume, field)) is not None
         ]
         say(self._budget, f"Error in kg/h: {', '.join(parts)}" if parts else "")
         self._plot.display(preview.flux, plume.rate_kg_h)
-        self.compare({})
 
     def compare(self, by_method: Mapping[str, Plume]) -> None:
         for method, target in self._compared.items():

@@ -12,16 +12,16 @@ from qgis.gui import QgsMapLayerComboBox
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QComboBox, QMenu, QToolButton, QWidget
 
-from ..algorithms.advice import explain
-from ..algorithms.errors import InputError, PlumeworksError, UnknownUnitError
-from ..algorithms.sensors import SENSORS
-from ..algorithms.settings import Settings
-from ..algorithms.units import UNIT_LABELS
+from ..algorithms.base.error_messages import explain
+from ..algorithms.base.errors import InputError, PlumeworksError, UnknownUnitError
+from ..algorithms.base.sensors import SENSORS
+from ..algorithms.base.units import UNIT_LABELS
+from ..algorithms.workflows.plumes.settings import Settings
 from .basemaps import BACKDROP, add_backdrop, albedo_layer, xyz_sources
 from .widgets import button, column, label, narrow, quietly, row
 
 if TYPE_CHECKING:
-    from ..algorithms.scene import SceneInfo
+    from ..algorithms.base.scene import SceneInfo
 
 _UNIT = "plumeworks/unit"
 
@@ -38,7 +38,7 @@ class OpenScene:
 
     @classmethod
     def of(cls, layer: QgsRasterLayer) -> OpenScene:
-        from ..algorithms.readers.enhancement import EnhancementRaster
+        from ..algorithms.formats.enhancement.raster import EnhancementRaster
         from ..processing_provider.support.rasters import assigned_crs
 
         units, crs = layer.customProperty(_UNIT) or "auto", assigned_crs(layer)
@@ -121,7 +121,7 @@ class ScenePanel(QWidget):
         return layer
 
     def style_layer(self) -> None:
-        from .styles import style_enhancement
+        from ..processing_provider.support.styles import style_enhancement
 
         try:
             style_enhancement(self.layers.currentLayer(), self.scene.band if self.scene else 1)

@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING, Any
 from qgis.core import Qgis, QgsApplication, QgsProject
 from qgis.PyQt.QtCore import QTimer
 
-from ..algorithms.advice import explain
-from ..algorithms.errors import PlumeworksError
-from ..algorithms.plume import WIND_FIELDS, Plume
+from ..algorithms.base.error_messages import explain
+from ..algorithms.base.errors import PlumeworksError
+from ..algorithms.base.plume import WIND_FIELDS, Plume
+from .comparison import Comparison
 from .coordinates import parse_coordinates
 from .map_tools import DrawTool, PickTool
 from .overlay import Overlay
@@ -20,7 +21,7 @@ from .preferences import preference, profile_folder, remember
 from .worker import Worker
 
 if TYPE_CHECKING:
-    from ..algorithms.preview import Edit, Preview, Request
+    from ..algorithms.workflows.plumes.preview import Edit, Preview, Request
     from .dock import PlumeworksDock
 
 _PROMPT = "Pick a source on the map, or type its coordinates."
@@ -29,8 +30,7 @@ _PROMPT = "Pick a source on the map, or type its coordinates."
 class Session:
     def __init__(self, dock: PlumeworksDock, iface: Any) -> None:
         self._dock, self._iface = dock, iface
-        # The comparison has its own thread, so that it never holds up the next rate.
-        self._worker, self._comparer = Worker(), Worker()
+        self._worker, self._comparison = Worker(), Comparison(dock.results.compare, self._warn)
         canvas, project = iface.mapCanvas(), QgsProject.instance()
         self.overlay, self._later = Overlay(canvas), QTimer(dock, singleShot=True, interval=100)
         self._tools = (
@@ -81,7 +81,7 @@ class Session:
         self._clear()
 
     def close(self) -> None:
-        for worker in (self._worker, self._comparer, self._dock.winds.worker):
+        for worker in (self._worker, self._comparison, self._dock.winds.worker):
             worker.close()
         self._put_away()
         self._dock.queue.release_keys()
@@ -95,7 +95,7 @@ class Session:
 
     def edit(self, add: bool, ring: list[tuple[float, float]]) -> None:
         if self.origin and self._dock.scenes.scene:
-            from ..algorithms.preview import Edit
+            from ..algorithms.workflows.plumes.preview import Edit
 
             self._edits.append(Edit(add, ring))
             self._compute()
@@ -169,7 +169,7 @@ class Session:
 
     def _settings_changed(self, mask_too: bool) -> None:
         if mask_too and self.origin and self.origin.outline:
-            from ..algorithms.preview import edits_of
+            from ..algorithms.workflows.plumes.preview import edits_of
 
             self.origin, self._edits = self.origin.as_origin(), edits_of(self.origin) + self._edits
         self._compute()
@@ -204,6 +204,7 @@ class Session:
             self._start(take_up(layer, feature_id, self._dock.scenes, self._dock.options), from_layer=True)
 
     def _start(self, origin: Plume, from_layer: bool) -> None:
+        self._comparison.forget()
         self._dock.winds.set_origin(origin)
         self.origin, self._edits = origin.without(WIND_FIELDS), []
         self._from_layer, self._from_queue = from_layer, False
@@ -220,7 +221,7 @@ class Session:
 
     def _failed(self, message: str) -> None:
         self._worker.cancel()
-        self._comparer.cancel()
+        self._comparison.forget()
         self._settle(None)
         self._dock.results.clear(message)
 
@@ -238,12 +239,11 @@ class Session:
             self._failed(_PROMPT if scene else "Choose an enhancement raster and its unit first.")
             return
         self.preview = None
-        self._comparer.cancel()
         self._dock.verdicts.allow()
         self._dock.results.set_busy(True)
         try:
-            from ..algorithms.preview import Request, preview
-            from ..algorithms.quantification.step import with_wind
+            from ..algorithms.workflows.plumes.preview import Request, preview
+            from ..algorithms.workflows.wind.row_wind import with_wind
             from .store import Store
 
             if self._others is None:
@@ -256,12 +256,9 @@ class Session:
         self._worker.submit(partial(preview, request), partial(self._computed, request), self._failed)
 
     def _computed(self, request: Request, preview: Preview) -> None:
-        from ..algorithms.preview import compare
-
         self._settle(preview)
         self._dock.results.display(preview)
-        if request.origin.wind_m_s is not None:
-            self._comparer.submit(partial(compare, request), self._dock.results.compare, self._warn)
+        self._comparison.update(request)
 
     def _copy_command(self) -> None:
         if self.preview and self.origin:

@@ -8,11 +8,11 @@ from typing import Any
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 from qgis.PyQt.QtWidgets import QComboBox
 
-from ..algorithms.errors import InputError
-from ..algorithms.methods import METHODS, choose_method
-from ..algorithms.options import options_of
-from ..algorithms.plume import Plume
-from ..algorithms.settings import Settings
+from ..algorithms.base.errors import InputError
+from ..algorithms.base.methods import METHODS, choose_method
+from ..algorithms.base.options import options_of
+from ..algorithms.base.plume import Plume
+from ..algorithms.workflows.plumes.settings import Settings
 from .option_form import OptionForm
 from .preferences import preference, remember
 from .widgets import button, narrow, quietly

@@ -14,17 +14,19 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ..algorithms.errors import OutputError
-from ..algorithms.grid import WGS84 as LON_LAT
-from ..algorithms.plume import FIELDS, RATE_FIELDS, Plume
-from ..algorithms.writers.atomic import check_writable
+from ..algorithms.base.errors import OutputError
+from ..algorithms.base.grid import WGS84 as LON_LAT
+from ..algorithms.base.plume import FIELDS, RATE_FIELDS, Plume
+from ..algorithms.formats.outputs.atomic import check_writable
 from ..processing_provider.support.features import WGS84, geometry_of, make_feature, make_fields
 from ..processing_provider.support.plumes import plumes_of_rows
+from ..processing_provider.support.styles import style_plumes
 from ..processing_provider.support.tables import rows_of_source
-from .styles import style_plumes
 
 _LAYER = "plumes"
 _SAME_DEGREES = 1e-7
+# Those of release 1.0.0, which every store has.
+_FIRST_FIELDS = list(FIELDS)[: list(FIELDS).index("format_version") + 1]
 
 
 def reviewed(plume: Plume, verdict: str, note: str) -> Plume:
@@ -63,7 +65,14 @@ class Store:
 
     @staticmethod
     def _is_ours(layer: QgsVectorLayer) -> bool:
-        return set(FIELDS) <= set(layer.fields().names()) and layer.crs().authid() == WGS84
+        return set(_FIRST_FIELDS) <= set(layer.fields().names()) and layer.crs().authid() == WGS84
+
+    def _add_later_fields(self, layer: QgsVectorLayer) -> None:
+        """A store from an earlier release lacks them."""
+        missing = {name: kind for name, kind in FIELDS.items() if layer.dataProvider().fields().indexOf(name) < 0}
+        if missing and not layer.dataProvider().addAttributes(list(make_fields(missing))):
+            raise OutputError(f"The plume was not saved to {self.path}: {layer.dataProvider().lastError()}")
+        layer.updateFields()
 
     def plumes_in(self, scene: str) -> dict[int, Plume]:
         """By feature id."""
@@ -82,6 +91,7 @@ class Store:
         layer = self._create() if layer is None else layer
         if not self._is_ours(layer):
             raise OutputError(f"{self.path.name} has another layer named {_LAYER}. Choose another GeoPackage.")
+        self._add_later_fields(layer)
         here = complex(*plume.origin or ())
         saved = self.plumes_in(plume.scene or "")
         earlier = next(

@@ -8,12 +8,13 @@ from typing import Any
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QFileDialog, QInputDialog, QLabel, QMenu, QMessageBox, QToolButton, QWidget
 
-from ..algorithms.advice import explain
-from ..algorithms.errors import PlumeworksError
-from ..algorithms.options import options_of
-from ..algorithms.plume import Plume
-from ..algorithms.settings import Wind
-from ..algorithms.wind.source import OPEN_METEO_TERMS, SERVICES, WindSource
+from ..algorithms.base.error_messages import explain
+from ..algorithms.base.errors import PlumeworksError
+from ..algorithms.base.options import options_of
+from ..algorithms.base.plume import Plume
+from ..algorithms.base.wind import Wind
+from ..algorithms.formats.weather.wind_source import OPEN_METEO_TERMS, SERVICES, WindSource
+from ..algorithms.workflows.wind.row_wind import wind_of
 from .option_form import NumberBox
 from .preferences import preference, remember
 from .widgets import button, column, label, narrow, row, say
@@ -83,7 +84,7 @@ class WindPanel(QWidget):
         """Take the origin's own wind if it has one, else ask the chosen source."""
         self._origin = origin
         if origin.wind_m_s is not None:
-            self.put(Wind.of(origin))
+            self.put(wind_of(origin))
         elif self._source:
             self.look_up(self._source)
 
@@ -93,7 +94,7 @@ class WindPanel(QWidget):
         if origin is None:
             return
         try:
-            from ..algorithms.wind.sampler import WindSampler
+            from ..algorithms.workflows.wind.sampler import WindSampler
             from ..processing_provider.support.winds import qgis_network
 
             if not (time or source.time or origin.acquired):
@@ -111,7 +112,7 @@ class WindPanel(QWidget):
 
         def job() -> Wind:
             with WindSampler(source, network) as sampler:
-                return Wind.of(sampler.sampled(origin, time))
+                return wind_of(sampler.sampled(origin, time))
 
         self.worker.submit(job, self._found, lambda message: self.put(Wind(), message))
 

@@ -20,14 +20,14 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QIcon
 
-from ...algorithms.advice import explain
-from ...algorithms.errors import PlumeworksError
+from ...algorithms.base.error_messages import explain
+from ...algorithms.base.errors import PlumeworksError
 from .checks import check_outputs, check_spelling, check_values
 from .run import Run
 
 __all__ = ["GROUPS", "ICON", "Algorithm", "Run"]
 
-ICON = str(Path(__file__).parents[2] / "ui" / "icon.svg")
+ICON = str(Path(__file__).parents[1] / "icon.svg")
 GROUPS = {
     "retrieval": "Retrieval",
     "plumes": "Plumes and rates",

@@ -6,8 +6,8 @@ import difflib
 import os
 from pathlib import Path
 
-from ...algorithms.errors import InputError, OutputError
-from ...algorithms.writers.atomic import check_writable
+from ...algorithms.base.errors import InputError, OutputError
+from ...algorithms.formats.outputs.atomic import check_writable
 from .run import Run
 
 _LAYERS = ("raster", "source", "vector", "multilayer", "file")

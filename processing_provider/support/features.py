@@ -13,7 +13,7 @@ from qgis.core import NULL, Qgis, QgsCoordinateReferenceSystem, QgsFeature, QgsF
 from qgis.PyQt import QtCore
 
 if TYPE_CHECKING:
-    from ...algorithms.outline import Outline
+    from ...algorithms.base.outline import Outline
 
 WGS84 = "EPSG:4326"
 
@@ -84,7 +84,7 @@ def geometry_of(outline: Outline | None) -> QgsGeometry:
 
 def outline_of(geometry: QgsGeometry, crs: QgsCoordinateReferenceSystem) -> Outline | None:
     """None for anything but a polygon. Curves become short segments."""
-    from ...algorithms.outline import Outline
+    from ...algorithms.base.outline import Outline
 
     if geometry.isEmpty():
         return None

@@ -24,8 +24,8 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
-from ...algorithms.options import Option, options_of, overridden
-from ...algorithms.settings import Settings
+from ...algorithms.base.options import Option, options_of, overridden
+from ...algorithms.workflows.plumes.settings import Settings
 
 POINTS = QgsProcessing.SourceType.TypeVectorPoint
 POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from ...algorithms.errors import InputError
-from ...algorithms.settings import Settings
-from ...algorithms.units import UNITS
+from ...algorithms.base.errors import InputError
+from ...algorithms.base.units import UNITS
+from ...algorithms.workflows.plumes.settings import Settings
 from . import parameters as p
 from .run import Run
 
 if TYPE_CHECKING:
-    from ...algorithms.simulation.field import PlumeField
+    from ...algorithms.science.simulation.plume_field import PlumeField
 
 
 def field_parameters() -> list[Any]:
@@ -25,7 +25,7 @@ def field_parameters() -> list[Any]:
 
 
 def load_field(run: Run) -> PlumeField | None:
-    from ...algorithms.simulation.field import PlumeField
+    from ...algorithms.workflows.simulate.products import read_field
     from .rasters import open_enhancement, point_lonlat
 
     if not run.given("FIELD"):
@@ -33,4 +33,4 @@ def load_field(run: Run) -> PlumeField | None:
     if not (run.given("FIELD_ORIGIN") and run.given("FIELD_RATE")):
         raise InputError("FIELD needs its source and its rate. Give FIELD_ORIGIN and FIELD_RATE.")
     with open_enhancement(run, Settings(units=run.value("FIELD_UNITS")), "FIELD") as source:
-        return PlumeField.of(source, point_lonlat(run, "FIELD_ORIGIN", source.grid), run.value("FIELD_RATE"))
+        return read_field(source, point_lonlat(run, "FIELD_ORIGIN", source.grid), run.value("FIELD_RATE"))

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from ...algorithms.settings import Wind
-from ...algorithms.wind.source import WindSource
+from ...algorithms.base.wind import Wind
+from ...algorithms.formats.weather.wind_source import WindSource
 from . import parameters as p
 
 RATE_OUTPUTS = {"RATE": "First row's rate (kg/h)", "RATE_SD": "Its 1σ error (kg/h)"}

@@ -3,22 +3,21 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsWkbTypes
 from rasterio.crs import CRS
 
-from ...algorithms import grid as grids
-from ...algorithms.analysis import require_one
-from ...algorithms.errors import InputError
-from ...algorithms.flags import FLAGS
-from ...algorithms.plume import FIELDS, Plume
-from ...algorithms.readers.plume_table import ALIASES, own_columns, plumes_of
-from ...algorithms.scene import SceneSource
-from ...algorithms.settings import Settings
-from ...algorithms.writers.plume_images import write_probability, write_segmented
+from ...algorithms.base import grid as grids
+from ...algorithms.base.errors import InputError
+from ...algorithms.base.plume import FIELDS, Plume
+from ...algorithms.base.scene import SceneSource
+from ...algorithms.formats.tables.plume_table import ALIASES, own_columns, plumes_of
+from ...algorithms.science.vetting.checks import flag_words
+from ...algorithms.workflows.plumes.analysis import require_one
+from ...algorithms.workflows.plumes.images import ProbabilityMaps, write_segmented
 from .features import crs_of, geometry_of, make_feature, make_fields, outline_of, wkt_of
 from .rasters import point_lonlat
 from .run import Run
@@ -55,7 +54,7 @@ def load_plumes(run: Run, name: str, centres: bool = False) -> tuple[list[Plume]
 def load_masks(run: Run) -> tuple[list[Plume], Rows]:
     """PLUMES. A row that failed with its polygon intact, say for want of a wind, gets another try."""
     plumes, rows = load_plumes(run, "PLUMES")
-    again = (replace(p, status="ok", message=None) if p.status == "failed" and p.outline else p for p in plumes)
+    again = (p.revived() if p.status == "failed" and p.outline else p for p in plumes)
     return list(again), rows
 
 
@@ -73,16 +72,18 @@ def describe(plume: Plume) -> str:
     outcome = plume.status if plume.pixels is None or not plume.pixels else f"{plume.pixels} pixels"
     if plume.rate_kg_h is not None:
         outcome = f"{plume.rate_kg_h:.0f} ± {plume.rate_sd_kg_h or 0:.0f} kg/h by {plume.method}"
-    flags = (FLAGS[name][1] for name in plume.flag_names if name in FLAGS)
+    flags = map(flag_words, plume.flag_names)
     return " ".join([f"Plume {plume.plume_id}: {outcome}.", *flags, plume.message or ""]).strip()
 
 
-def summarize(run: Run, plumes: Iterable[Plume]) -> None:
+def _logged(run: Run, plumes: Iterable[Plume]) -> Iterator[Plume]:
+    """Pass the rows on, since a batch's are too many to hold."""
     counts: Counter[str] = Counter()
     for row, plume in enumerate(plumes):
         counts[plume.status] += 1
         if row < _LOGGED_ROWS:
             (run.warn if plume.status == "failed" else run.log)(describe(plume))
+        yield plume
     run.log(", ".join(f"{count} {status}" for status, count in counts.items()))
 
 
@@ -93,7 +94,7 @@ def write_plumes(
     extras: Iterable[Sequence[Any]],
     rows: Rows | None,
 ) -> None:
-    """Write OUTPUT. `extras` holds each plume's row of `rows`, whose other fields are kept."""
+    """Write OUTPUT, and log what it holds. `extras` holds each plume's row of `rows`, whose other fields are kept."""
     carried = {}
     if rows:
         replaced = [column for field, column in own_columns(rows.table).items() if field.startswith(column)]
@@ -101,23 +102,26 @@ def write_plumes(
     fields = make_fields({}, [*make_fields(FIELDS), *carried.values()])
     features = (
         make_feature(fields, [*plume.as_row().values(), *(row[n] for n in carried)], geometry_of(plume.outline))
-        for plume, row in zip(plumes, extras)
+        for plume, row in zip(_logged(run, plumes), extras)
     )
     run.write_features("OUTPUT", fields, features, QgsWkbTypes.Type.MultiPolygon, crs, "plumes")
 
 
+def probability_maps(run: Run, source: SceneSource) -> ProbabilityMaps | None:
+    return ProbabilityMaps(source) if run.given("PROBABILITY") else None
+
+
 def finish(
-    run: Run, source: SceneSource, plumes: Sequence[Plume], rows: Rows | None, settings: Settings
+    run: Run, source: SceneSource, plumes: Sequence[Plume], rows: Rows | None, maps: ProbabilityMaps | None = None
 ) -> dict[str, Any]:
     """Write a plume step's outputs, and return the first row's numbers."""
     require_one(plumes)
-    if run.given("PROBABILITY"):
-        write_probability(run.raster_output("PROBABILITY", "probability"), source, plumes, settings)
+    if maps:
+        maps.write(run.raster_output("PROBABILITY", "probability"), plumes)
     if run.given("SEGMENTED"):
         write_segmented(run.raster_output("SEGMENTED"), source, plumes)
     kept = rows and run.algorithm.parameterDefinition("PLUMES") and rows.crs.isValid()
     crs = rows.crs if rows and kept else crs_of(source.grid.crs.to_wkt())
     write_plumes(run, plumes, crs, rows.values if rows else [[]], rows)
-    summarize(run, plumes)
     numbers = {"RATE": plumes[0].rate_kg_h, "RATE_SD": plumes[0].rate_sd_kg_h}
     return {name: numbers[name] for name in run.algorithm.NUMBERS}

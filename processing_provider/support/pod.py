@@ -5,13 +5,13 @@ from __future__ import annotations
 import json
 from typing import Any, Callable
 
-from ...algorithms.errors import InputError
-from ...algorithms.pod.fit import Fit
-from ...algorithms.pod.presets import Conditions, PodModel
-from ...algorithms.pod.releases import ConditionColumns
-from ...algorithms.pod.summary import describe_limits, limit_numbers
-from ...algorithms.readers.pod_model import choose_pod_model, pod_document
-from ...algorithms.units import noise_mol_m2
+from ...algorithms.base.errors import InputError
+from ...algorithms.base.units import noise_mol_m2
+from ...algorithms.formats.stored.pod_model import choose_pod_model, pod_document
+from ...algorithms.formats.tables.releases import ConditionColumns
+from ...algorithms.science.pod.fit import Fit
+from ...algorithms.science.pod.models import Conditions, PodModel
+from ...algorithms.workflows.pod.summary import describe_limits, limit_numbers
 from .run import Run
 from .tables import Rows
 

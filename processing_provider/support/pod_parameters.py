@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from ...algorithms.pod.presets import LIMITS, LINKS, MAX_BOOTSTRAP, PREDICTORS, PRESETS
-from ...algorithms.units import UNITS
+from ...algorithms.base.units import UNITS
+from ...algorithms.science.pod.models import LIMITS, LINKS, MAX_BOOTSTRAP, PREDICTORS, PRESETS
 from . import parameters as p
 
 _PARTS = {"": "(kg/h)", "_SD": "1σ", "_LOW": "lower bound", "_HIGH": "upper bound"}

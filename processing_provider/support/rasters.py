@@ -7,12 +7,12 @@ from typing import Any
 from qgis.core import QgsCoordinateReferenceSystem, QgsRasterLayer
 from rasterio.crs import CRS
 
-from ...algorithms import grid as grids
-from ...algorithms.errors import InputError
-from ...algorithms.outline import Outline
-from ...algorithms.readers.enhancement import EnhancementRaster
-from ...algorithms.settings import Settings
-from ...algorithms.windows import covers
+from ...algorithms.base import grid as grids
+from ...algorithms.base.errors import InputError
+from ...algorithms.base.location import covers
+from ...algorithms.base.outline import Outline
+from ...algorithms.formats.enhancement.raster import EnhancementRaster
+from ...algorithms.workflows.plumes.settings import Settings
 from .features import WGS84, wkt_of
 from .run import Run
 

@@ -23,9 +23,9 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ...algorithms.errors import Cancelled, InputError, OutputError
-from ...algorithms.options import Option, options_of
-from ...algorithms.writers.atomic import write_text
+from ...algorithms.base.errors import Cancelled, InputError, OutputError
+from ...algorithms.base.options import Option, options_of
+from ...algorithms.formats.outputs.atomic import write_text
 from .features import make_feature, make_fields, qgis_value
 from .styling import style_on_load
 

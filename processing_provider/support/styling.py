@@ -13,7 +13,7 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
         self.style = style
 
     def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
-        from ...ui.styles import STYLES
+        from .styles import STYLES
 
         STYLES[self.style](layer)
 

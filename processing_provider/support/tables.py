@@ -26,10 +26,10 @@ from qgis.core import (
 )
 from qgis.core import QgsFeatureRequest as Request
 
-from ...algorithms import cells
-from ...algorithms.errors import InputError
-from ...algorithms.readers.tables import TABLE_SUFFIXES, read_table
-from ...algorithms.table import Screen, Table
+from ...algorithms.base import cell_parsing
+from ...algorithms.base.errors import InputError
+from ...algorithms.base.table import Screen, Table
+from ...algorithms.formats.tables.spreadsheets import TABLE_SUFFIXES, read_table
 from .features import make_feature, make_field, make_fields, plain_value
 from .run import Run
 
@@ -74,7 +74,7 @@ def _typed(table: Table, name: str) -> tuple[type, Sequence[Any]]:
         return str, texts
     for cell, text, value in zip(table.cells(name), texts, numbers):
         code = text and (isinstance(cell, bool) or len(text) > 15 or text[0] == "0") and text.isalnum()
-        if (code and text != "0") or (text and math.isnan(value) and not cells.is_missing(text)):
+        if (code and text != "0") or (text and math.isnan(value) and not cell_parsing.is_missing(text)):
             return str, texts
     return (float, numbers) if any(texts) else (str, texts)
 
@@ -133,7 +133,7 @@ def _as_booleans(rows: Rows, used: Collection[str]) -> list[list[Any]]:
     """The rows with yes, TRUE, 1 and their opposites as booleans, in the columns that hold nothing else."""
     columns = [list(column) for column in zip(*rows.values)]
     for field, column in zip(rows.fields, columns):
-        outcomes = [None if plain_value(cell) is None else cells.outcome(cell) for cell in column]
+        outcomes = [None if plain_value(cell) is None else cell_parsing.outcome(cell) for cell in column]
         if field.name() in used and all(value in (0, 1, None) for value in outcomes):
             column[:] = [None if value is None else bool(value) for value in outcomes]
     return [list(row) for row in zip(*columns)]

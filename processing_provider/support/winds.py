@@ -11,15 +11,15 @@ from qgis.core import QgsApplication, QgsNetworkAccessManager
 from qgis.PyQt.QtCore import QUrl
 from qgis.PyQt.QtNetwork import QNetworkProxy, QNetworkProxyQuery
 
-from ...algorithms.analysis import each
-from ...algorithms.errors import InputError
-from ...algorithms.options import overridden
-from ...algorithms.plume import WIND_FIELDS, Plume
-from ...algorithms.quantification.step import with_wind
-from ...algorithms.readers.plume_table import numbers_or_none
-from ...algorithms.settings import Wind
-from ...algorithms.wind.sampler import WindSampler, without_stale_wind
-from ...algorithms.wind.source import OPEN_METEO_TERMS, SERVICES, Network, WindSource
+from ...algorithms.base.errors import InputError
+from ...algorithms.base.options import overridden
+from ...algorithms.base.plume import WIND_FIELDS, Plume
+from ...algorithms.base.wind import Wind
+from ...algorithms.formats.tables.plume_table import numbers_or_none
+from ...algorithms.formats.weather.wind_source import OPEN_METEO_TERMS, SERVICES, Network, WindSource
+from ...algorithms.workflows.plumes.analysis import each
+from ...algorithms.workflows.wind.row_wind import with_wind, without_stale_wind
+from ...algorithms.workflows.wind.sampler import WindSampler
 from .run import Run
 from .tables import Rows
 

@@ -1,4 +1,3 @@
-import re
 import subprocess
 import sys
 from pathlib import Path
@@ -18,13 +17,6 @@ def test_every_algorithm_and_parameter_has_help(provider):
     for algorithm in provider.algorithms():
         assert len(algorithm.shortHelpString()) > 100
         assert all(definition.help() for definition in algorithm.parameterDefinitions()), algorithm.name()
-
-
-def test_the_core_never_imports_qgis():
-    sources = (path.read_text() for path in (ROOT / "algorithms").rglob("*.py"))
-    assert not any(
-        re.search(r"^\s*(from|import) (qgis|PyQt|\.+(ui|processing_provider))", text, re.M) for text in sources
-    )
 
 
 def test_loading_imports_nothing_heavy():

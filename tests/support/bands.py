@@ -4,10 +4,9 @@ import numpy as np
 import rasterio
 from scipy import ndimage
 
-from plumeworks.algorithms.retrieval.absorption import band_responses
-
-from . import radiance, scenes
-from .radiance import SUN, VIEW
+from plumeworks.algorithms.science.retrieval.absorption import band_responses
+from support import radiance, scenes
+from support.radiance import SUN, VIEW
 
 NAMES = {"worldview3": [f"B{n}" for n in range(1, 9)], "landsat9": ["B6", "B7"]}
 

@@ -6,8 +6,8 @@ All but EMIT's lie on one grid: north up, 0.0005° a pixel, with the first pixel
 import h5py
 import numpy as np
 
-from . import scenes
-from .radiance import SUN, VIEW
+from support import scenes
+from support.radiance import SUN, VIEW
 
 FIRST, STEP = (-104.0, 32.0), 0.0005
 

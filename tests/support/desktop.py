@@ -19,6 +19,7 @@ class Driver:
     def __init__(self, size=(1366, 740)):
         self.iface, self.canvas, self.window = utils.iface, utils.iface.mapCanvas(), utils.iface.mainWindow()
         self.dock = self.window.findChild(QDockWidget, "PlumeworksDock")
+        self.session = utils.plugins["plumeworks"].session
         self.window.findChild(QDockWidget, "Browser").hide()
         self.window.setGeometry(0, 0, *size)
         self.dock.show()
@@ -37,8 +38,8 @@ class Driver:
             QTest.qWait(2)
 
     def result(self):
-        self.wait(lambda: self.dock.session.preview)
-        return self.dock.session.preview.plume
+        self.wait(lambda: self.session.preview)
+        return self.session.preview.plume
 
     def click(self, lonlat, button=Qt.MouseButton.LeftButton):
         crs = QgsCoordinateReferenceSystem("EPSG:4326"), self.canvas.mapSettings().destinationCrs()

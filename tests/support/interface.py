@@ -3,13 +3,13 @@
 from qgis.core import NULL
 
 from plumeworks import algorithms
-from plumeworks.algorithms.flags import FLAGS
-from plumeworks.algorithms.plume import FIELDS
+from plumeworks.algorithms.base.plume import FIELDS
+from plumeworks.algorithms.science.vetting.checks import CHECKS
 
 
 def interface(provider):
     """One line for each thing that a script or a model may rely on."""
-    lines = [f"python {name}" for name in algorithms.__all__] + [f"flag {name}" for name in FLAGS]
+    lines = [f"python {name}" for name in algorithms.__all__] + [f"flag {name}" for name in CHECKS]
     lines += [f"field {name} {kind.__name__}" for name, kind in FIELDS.items()]
     for algorithm in provider.algorithms():
         lines += [f"{algorithm.name()} output {output.name()}" for output in algorithm.outputDefinitions()]

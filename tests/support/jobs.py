@@ -5,8 +5,8 @@ import sqlite3
 import time
 from contextlib import closing
 
-from . import scenes
-from .tables import write_csv
+from support import scenes
+from support.tables import write_csv
 
 SOURCES = [(20.5, 30.5), scenes.SOURCE, (100.5, 130.5)]
 

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy import ndimage, optimize, special, stats
 
-from plumeworks.algorithms.pod.curve import probability
-from plumeworks.algorithms.pod.fit import Releases
-from plumeworks.algorithms.pod.presets import PRESETS, Conditions
+from plumeworks.algorithms.science.pod.curve import probability
+from plumeworks.algorithms.science.pod.fit import Releases
+from plumeworks.algorithms.science.pod.models import PRESETS, Conditions
 
 SQUARE = np.ones((3, 3), bool)
 

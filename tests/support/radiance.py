@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
-from plumeworks.algorithms.retrieval.absorption import air_mass, gaussian_responses, log_transmittance
-from plumeworks.algorithms.retrieval.segment import Segment
+from plumeworks.algorithms.science.retrieval.absorption import air_mass, gaussian_responses, log_transmittance
+from plumeworks.algorithms.science.retrieval.hyperspectral.flight_line import Segment
 
 SUN, VIEW = 30.0, 5.0
 EMIT_NM = np.linspace(2122.9, 2485.6, 50)

@@ -7,9 +7,9 @@ from rasterio import warp
 from rasterio.crs import CRS
 from scipy.special import ndtr
 
-from plumeworks.algorithms.grid import Grid
-from plumeworks.algorithms.plume import Plume
-from plumeworks.algorithms.scene import Scene, SceneInfo, SceneSource
+from plumeworks.algorithms.base.grid import Grid
+from plumeworks.algorithms.base.plume import Plume
+from plumeworks.algorithms.base.scene import Scene, SceneInfo, SceneSource
 
 KG_M2 = 7.1607e-7
 UTM = CRS.from_epsg(32613)

@@ -19,6 +19,7 @@ from qgis.core import (
     QgsProject,
     QgsRasterLayer,
     QgsSettings,
+    QgsVectorFileWriter,
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import Qt
@@ -27,7 +28,7 @@ from qgis.PyQt.QtTest import QTest
 sys.path.insert(0, os.environ["TESTS"])
 
 from plumeworks.algorithms import analyze
-from plumeworks.algorithms.wind.source import WindSource
+from plumeworks.algorithms.formats.weather.wind_source import WindSource
 from support import scenes, weather
 from support.desktop import Driver, drive
 from support.processing import point, write_geojson
@@ -100,6 +101,37 @@ def live_changes_equal_analyze_and_stale_ones_are_dropped(d):
         counts.append(len(d.canvas.scene().items()))
     assert counts == sorted(set(counts)), "the ring, the probability and the arrow are each drawn"
     return command(d)
+
+
+def the_comparison_runs_again_only_for_a_change_that_affects_it(d):
+    load(d)
+    picked(d)
+    d.wait(lambda: "kg/h" in d["rate_ghgsat"].text())
+    before, pool = d["rate_ghgsat"].text(), d.session._comparison._worker._pool
+    # With its thread held up, only the comparison that was kept can be shown.
+    release = threading.Event()
+    pool.submit(release.wait, 30)
+    d.draw("cutFromMask", PATCH)
+    assert d.result().edited and d["rate_ghgsat"].text() == before
+    d["windSpeed"].setValue(6)
+    assert d.result().wind_m_s == 6 and d["rate_ghgsat"].text() == "–"
+    release.set()
+    d.wait(lambda: d["rate_ghgsat"].text() not in ("–", before))
+
+
+def a_store_of_release_1_0_0_takes_new_plumes(d):
+    record = QgsVectorLayer(str(Path(os.environ["TESTS"]) / "released" / "1.0.0" / "plumes.geojson"))
+    options = QgsVectorFileWriter.SaveVectorOptions()
+    options.layerName = "plumes"
+    context = QgsProject.instance().transformContext()
+    QgsVectorFileWriter.writeAsVectorFormatV3(record, d.dock.verdicts.store_path, context, options)
+    (old,) = saved(d)
+    load(d)
+    d["method"].setCurrentIndex(d["method"].findData("carbonmapper"))
+    picked(d)
+    d["accept"].click()
+    first, second = saved(d)
+    assert {name: first[name] for name in old} == old and "elevation" in second["message_parts"]
 
 
 def it_asks_only_for_what_is_missing(d):

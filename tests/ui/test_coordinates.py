@@ -1,6 +1,6 @@
 import pytest
 
-from plumeworks.algorithms.errors import InputError
+from plumeworks.algorithms.base.errors import InputError
 from plumeworks.ui.coordinates import parse_coordinates
 
 

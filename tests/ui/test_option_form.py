@@ -1,5 +1,5 @@
-from plumeworks.algorithms.options import options_of
-from plumeworks.algorithms.settings import Settings
+from plumeworks.algorithms.base.options import options_of
+from plumeworks.algorithms.workflows.plumes.settings import Settings
 from plumeworks.ui.option_form import NumberBox
 
 

@@ -1,0 +1,1 @@
+"""What every layer shares: errors, options, units, and the things that pass between steps."""

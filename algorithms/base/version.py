@@ -1,0 +1,3 @@
+"""The release number. metadata.txt repeats it for QGIS."""
+
+VERSION = "1.0.0"

@@ -1,0 +1,1 @@
+"""Every file and service, by what it holds."""

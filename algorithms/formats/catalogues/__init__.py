@@ -1,0 +1,1 @@
+"""Plume catalogues, ours and other people's."""

@@ -1,0 +1,70 @@
+"""Plumes as CSV or GeoJSON under Carbon Mapper's column names."""
+
+from __future__ import annotations
+
+import csv
+import io
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from ...base.grid import WGS84
+from ...base.plume import Plume
+from ...base.sensors import SENSORS
+from ..stored.plume_geojson import feature_collection
+
+__all__ = ["carbon_mapper_csv", "carbon_mapper_geojson", "detections"]
+
+_RENAMED = {
+    "plume_id": "plume_id",
+    "plume_latitude": "origin_lat",
+    "plume_longitude": "origin_lon",
+    "datetime": "acquired",
+    "gsd": "pixel_m",
+    "emission_auto": "rate_kg_h",
+    "emission_uncertainty_auto": "rate_sd_kg_h",
+    "wind_speed_avg_auto": "wind_m_s",
+    "wind_speed_std_auto": "wind_sd_m_s",
+    "wind_direction_avg_auto": "wind_from_deg",
+    "wind_source_auto": "wind_source",
+}
+_OURS = ("source_id", "method", "flags", "review", "note")
+_COLUMNS = (*_RENAMED, "gas", "instrument", "platform", "plume_bounds", "provider", *_OURS)
+
+
+def detections(plumes: Iterable[Plume]) -> list[Plume]:
+    """In Carbon Mapper's table every row is a plume, and an empty rate means "not quantified"."""
+    return [plume for plume in plumes if plume.status in ("ok", "flagged") and plume.review != "rejected"]
+
+
+def _row(plume: Plume) -> dict[str, Any]:
+    sensor = SENSORS.get(plume.sensor or "")
+    return {theirs: getattr(plume, ours) for theirs, ours in _RENAMED.items()} | {
+        "gas": (plume.gas or "ch4").upper(),
+        "instrument": sensor and (sensor.carbon_mapper_code or plume.sensor),
+        "platform": sensor and sensor.label,
+        "plume_bounds": plume.outline and list(plume.outline.to(WGS84).bounds),
+        "provider": "Plumeworks",
+        **{name: getattr(plume, name) for name in _OURS},
+    }
+
+
+def _as_text(cell: Any) -> Any:
+    """A spreadsheet would run text that begins like a formula."""
+    return f"'{cell}" if isinstance(cell, str) and cell.lstrip(" ").startswith(tuple("=+-@\t\r")) else cell
+
+
+def carbon_mapper_csv(plumes: Sequence[Plume]) -> str:
+    # The byte-order mark makes Excel read UTF-8.
+    text = io.StringIO("\ufeff")
+    text.seek(1)
+    writer = csv.writer(text)
+    writer.writerow(_COLUMNS)
+    writer.writerows([_as_text(row[name]) for name in _COLUMNS] for row in map(_row, detections(plumes)))
+    return text.getvalue()
+
+
+def carbon_mapper_geojson(plumes: Sequence[Plume]) -> str:
+    points = (
+        (plume.origin and {"type": "Point", "coordinates": plume.origin}, _row(plume)) for plume in detections(plumes)
+    )
+    return "".join(feature_collection(points))

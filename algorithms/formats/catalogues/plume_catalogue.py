@@ -1,0 +1,113 @@
+"""A plume catalogue from a table: ours, Carbon Mapper's, Kairos's or a user's own."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...base.errors import InputError
+from ...base.table import Screen, Table
+from ...science.pod.curve import probability
+from ...science.pod.distribution import Catalogue
+from ...science.pod.models import Conditions, PodModel
+from ..tables.plume_table import column_of
+from ..tables.releases import ConditionColumns, read_conditions
+
+__all__ = ["RATE_COLUMNS", "CatalogueColumns", "read_catalogue"]
+
+_PER_WIND = "wind_independent_emission_rate_kghmps"
+RATE_COLUMNS = ("rate_kg_h", "emission_auto", "emission", _PER_WIND)
+
+
+@dataclass(frozen=True)
+class CatalogueColumns:
+    """Those left empty are found by their usual names."""
+
+    rate: str | None = None
+    per_wind: bool = False
+    source: str | None = None
+    persistence: bool = False
+    overpasses: str | None = None
+    conditions: ConditionColumns = ConditionColumns()
+
+
+def _is(table: Table, column: str, value: str) -> np.ndarray:
+    texts = table.texts(column) if table.find(column) else [None] * len(table)
+    return np.array([(text or "").lower() == value for text in texts])
+
+
+def _sources(table: Table, column: str | None) -> np.ndarray:
+    """A number for each row; a row without a source is its own."""
+    names = table.texts(column) if column else [None] * len(table)
+    numbers: dict[object, int] = {}
+    return np.array([numbers.setdefault(name or row, len(numbers)) for row, name in enumerate(names)])
+
+
+def _persistence(
+    table: Table, overpasses: str | None, source: np.ndarray, looked: np.ndarray, screen: Screen
+) -> np.ndarray:
+    """Weights that turn a source's plumes into its mean rate times N_emitting / N_observed."""
+    emitting = np.bincount(source, looked & ~_is(table, "status", "no_plume") & ~_is(table, "review", "rejected"))[
+        source
+    ]
+    observed = np.bincount(source, looked)[source]
+    if overpasses:
+        observed = table.numbers(overpasses)
+        screen.need_positive(observed, overpasses)
+    with np.errstate(all="ignore"):
+        return np.minimum(emitting / observed, 1) / np.bincount(source, screen.keep)[source]
+
+
+def read_catalogue(
+    table: Table,
+    columns: CatalogueColumns,
+    screen: Screen,
+    model: PodModel | None = None,
+    other: tuple[PodModel, Conditions] | None = None,
+) -> tuple[Catalogue, str]:
+    """Return the catalogue, and in words where its rates are from. `other` is another instrument."""
+    rate = table.require(columns.rate) if columns.rate else table.require(*RATE_COLUMNS)
+    rates, per_wind = table.numbers(rate), columns.per_wind or rate == _PER_WIND
+    screen.drop(_is(table, "gas", "co2"), "the gas is CO2")
+    screen.drop(_is(table, "status", "failed"), "the analysis failed")
+    looked = screen.keep.copy()
+    screen.drop(_is(table, "review", "rejected"), "rejected in review")
+    screen.need_positive(rates, rate)
+
+    given, variables = columns.conditions, model.variables if model else ()
+    windy = per_wind or "wind_m_s" in variables or (other and "wind_m_s" in other[0].variables)
+    usual_columns = {
+        "wind": (windy, column_of(table, "wind_m_s") or table.find("wind_mps")),
+        "noise": ("noise_mol_m2" in variables, table.find("noise_ppm_m")),
+        "resolution": ("resolution_m" in variables, table.find("pixel_m", "gsd")),
+    }
+    chosen = {
+        name: (getattr(given, name) or usual) if needed else None for name, (needed, usual) in usual_columns.items()
+    }
+    conditions = read_conditions(table, replace(given, **chosen), screen)
+    if per_wind:
+        if conditions.wind_m_s is None:
+            raise InputError(f"{rate} is a rate per m/s, which needs the wind. Give WIND_FIELD.")
+        rates = rates * conditions.wind_m_s
+    if conditions.wind_m_s is not None:
+        screen.drop(conditions.wind_m_s == 0, "the wind is zero")
+
+    source_column = columns.source or column_of(table, "source_id")
+    if columns.persistence and not source_column:
+        raise InputError("Persistence weighting needs to know each plume's source. Give SOURCE_FIELD.")
+    source = _sources(table, source_column)
+    weight = (
+        _persistence(table, columns.overpasses, source, looked, screen) if columns.persistence else np.ones(len(table))
+    )
+    if (keep := screen.keep).sum() < 2:
+        raise InputError(f"There are too few plumes with a rate in {table.name}. {screen.summary}")
+    own = conditions.apply(lambda values: values[keep])
+    catalogue = Catalogue(
+        rates[keep],
+        np.unique(source[keep], return_inverse=True)[1],
+        weight[keep],
+        probability(model, rates[keep], own) if model else None,
+        probability(other[0], rates[keep], replace(other[1], wind_m_s=own.wind_m_s)) if other else None,
+    )
+    return catalogue, f"{rate} × {chosen['wind']}" if per_wind else rate

@@ -1,0 +1,126 @@
+"""Open a raster and read a band as true values, with GDAL's failures put into words."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import rasterio
+from rasterio._err import CPLE_BaseError
+from rasterio.crs import CRS
+from rasterio.enums import ColorInterp, MaskFlags, Resampling
+from rasterio.errors import NotGeoreferencedWarning, RasterioError
+from rasterio.vrt import WarpedVRT
+from rasterio.windows import Window
+
+from ...base.errors import InputError
+from ...base.grid import Box, Grid
+from .documents import finite_number
+
+__all__ = [
+    "FILL_VALUE",
+    "grid_of",
+    "number_tag",
+    "on_grid",
+    "open_raster",
+    "read_band",
+    "reading",
+    "refuse_picture",
+    "tags_of",
+]
+
+# So common, and so often undeclared, that it always counts as no data.
+FILL_VALUE = -9999
+
+
+@contextmanager
+def reading(path: str | Path) -> Iterator[None]:
+    """Turn a library's failure to read `path` into an `InputError`."""
+    try:
+        yield
+    except (RasterioError, CPLE_BaseError, OSError, UnicodeDecodeError) as error:
+        raise InputError(
+            f"Cannot read {Path(path).name}: the file is truncated, damaged or of another format "
+            f"({error.__cause__ or error}). Copy or download it again."
+        ) from error
+
+
+def open_raster(path: str | Path, **options: Any) -> Any:
+    name = str(path)
+    if not os.path.exists(name) and not name.upper().startswith(("/VSI", "NETCDF:", "HDF5:", "GPKG:")):
+        raise InputError(f"The file {name} does not exist. Check the path.")
+    with reading(name), warnings.catch_warnings():
+        # grid_of reports this as an error where it matters.
+        warnings.simplefilter("ignore", NotGeoreferencedWarning)
+        return rasterio.open(name, **options)
+
+
+def grid_of(dataset: Any, crs: str | None = None) -> Grid:
+    """The dataset's grid. `crs` overrides the file's."""
+    name = Path(dataset.name).name
+    reference = CRS.from_user_input(crs) if crs else dataset.crs
+    if not reference or not (reference.is_geographic or reference.is_projected):
+        raise InputError(
+            f"{name} has no CRS, so ground areas are unknown. Assign one (Raster > Projections) and retry."
+        )
+    if dataset.transform.is_identity or dataset.transform.is_degenerate:
+        raise InputError(f"{name} is not georeferenced: it has no pixel size. Warp it to a map grid first.")
+    return Grid(dataset.transform, reference, dataset.height, dataset.width)
+
+
+def on_grid(
+    dataset: Any, grid: Grid, files: ExitStack, how: Resampling = Resampling.nearest, empty: float | None = None
+) -> Any:
+    """The dataset itself if it lies on `grid`, else a view warped to it. `empty` stands in for its nodata."""
+    own = grid_of(dataset, None if dataset.crs else grid.crs.to_wkt())
+    if (own.shape, own.crs) == (grid.shape, grid.crs) and own.transform.almost_equals(grid.transform, 1e-9):
+        return dataset
+    target = {"crs": grid.crs, "transform": grid.transform, "height": grid.height, "width": grid.width}
+    source = {"src_crs": own.crs, "src_nodata": empty if dataset.nodata is None else dataset.nodata}
+    return files.enter_context(WarpedVRT(dataset, dtype="float32", nodata=np.nan, resampling=how, **source, **target))
+
+
+def tags_of(dataset: Any, band: int = 1) -> dict[str, str]:
+    """The file's and the band's tags, with keys in lower case."""
+    tags = dataset.tags() | dataset.tags(band)
+    return {key.lower().removeprefix("nc_global#"): value for key, value in tags.items()}
+
+
+def number_tag(tags: dict[str, str], key: str) -> float | None:
+    return finite_number(tags.get(key))
+
+
+def refuse_picture(dataset: Any) -> None:
+    colours = set(dataset.colorinterp)
+    coloured = dataset.dtypes[0] == "uint8" and (dataset.count in (3, 4) or ColorInterp.red in colours)
+    if ColorInterp.palette in colours or coloured:
+        raise InputError(
+            f"{Path(dataset.name).name} is a colour picture (palette or RGB), such as a quick look. Its "
+            "pixels are colours, not measurements. Use the provider's concentration or radiance file."
+        )
+
+
+def read_band(dataset: Any, band: int, box: Box, step: int = 1) -> np.ndarray:
+    """Read float32 values with scale and offset applied and NaN for no data, every `step`th pixel."""
+    window = Window.from_slices(*box)
+    shape = (-(-int(window.height) // step), -(-int(window.width) // step))
+    with reading(dataset.name):
+        raw = dataset.read(band, window=window, out_shape=shape)
+        missing = (raw == FILL_VALUE) if raw.dtype.kind in "if" and raw.itemsize > 1 else np.zeros(shape, bool)
+        if MaskFlags.per_dataset in dataset.mask_flag_enums[band - 1]:
+            missing |= dataset.read_masks(band, window=window, out_shape=shape) == 0
+    nodata = dataset.nodatavals[band - 1]
+    if raw.dtype.kind == "f":
+        missing |= ~(np.abs(raw) < 1e30)
+    if nodata is not None and abs(nodata) < 1e30:
+        missing |= raw == (raw.dtype.type(nodata) if raw.dtype.kind == "f" else nodata)
+    raw[missing] = 0
+    scale, offset = dataset.scales[band - 1], dataset.offsets[band - 1]
+    values = (raw if (scale, offset) == (1, 0) else raw * scale + offset).astype(np.float32, copy=False)
+    values[missing] = np.nan
+    return values

@@ -1,0 +1,1 @@
+"""One module a provider, each with a `PROVIDER`. Nothing else needs to list it."""

@@ -1,0 +1,156 @@
+"""Any provider's enhancement raster, read a window at a time in ppm·m."""
+
+from __future__ import annotations
+
+import math
+import os
+from contextlib import ExitStack
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+import rasterio
+
+from ...base.errors import InputError, UnknownUnitError
+from ...base.grid import Box, grow_box
+from ...base.scene import Scene, SceneInfo, SceneSource, check_window
+from ...base.sensors import recognise_sensor
+from ...base.times import parse_time, time_in_name
+from ...base.units import UNIT_LABELS, UNITS, convert, mol_m2_per_ppb, parse_unit
+from ...science.background.noise import level_and_scatter, thin
+from ..containers.raster import number_tag
+from .layers import Layers, open_layers
+from .reading import Reading
+from .total_column import MIN_SAMPLES
+
+__all__ = ["EnhancementRaster", "scene_time"]
+
+_MIN_SENSITIVITY = 0.1
+_TOTAL_COLUMN_PPB = (1500, 2500)
+_BACKGROUND_REACH_M = 2500
+
+
+def _describe(layers: Layers, name: str, reading: Reading) -> SceneInfo:
+    tags, delivery = layers.tags, layers.delivery
+    stated = parse_unit(tags["units"]) or (None if tags["units"] else delivery.unit)
+    unit = stated if reading.units == "auto" else reading.units
+    if unit is None:
+        said = f"gives its unit as '{tags['units']}', which is unknown" if tags["units"] else "has no unit"
+        raise UnknownUnitError(f"{name} {said}. Set UNITS to one of: {', '.join(UNITS)}.", bool(tags["units"]))
+    gas = "co2" if (tags.get("gas") or delivery.gas or "").lower() == "co2" else "ch4"
+    times = (tags.get(key) for key in ("acquisition_time", "utc_time_observed", "time_coverage_start"))
+    names = (tags.get(key) for key in ("sensor", "instrument", "platform", "title"))
+    return SceneInfo(
+        unit=unit,
+        gas=gas if reading.gas == "auto" else reading.gas,
+        sensor=recognise_sensor(*names, delivery.sensor, name),
+        time=parse_time(next(filter(None, times), delivery.time or "")) or time_in_name(name),
+        elevation_m=number_tag(tags, "elevation_m"),
+        retrieval=tags.get("retrieval"),
+        table_limit_ppm_m=number_tag(tags, "table_limit_ppm_m"),
+        stated_noise_ppm_m=number_tag(tags, "estimated_uncertainty_ppmm"),
+        simulated="simulated" in tags,
+        remark=f"UNITS={unit} overrides the file's {stated}." if stated not in (None, unit) else None,
+    )
+
+
+class EnhancementRaster(SceneSource):
+    """Use as a context manager. `crs` overrides the file's."""
+
+    def __init__(self, source: str | Path, reading: Reading | None = None, crs: str | None = None) -> None:
+        reading = reading or Reading()
+        self.name = os.path.abspath(source) if os.path.exists(source) else str(source)
+        with ExitStack() as files:
+            # Without a standing environment, rasterio sets one up for every coordinate transform.
+            files.enter_context(rasterio.Env())
+            self._layers = open_layers(self.name, reading.band, crs, files)
+            self.grid = self._layers.grid
+            self.info = _describe(self._layers, Path(self.name).name, reading)
+            self._files = files.pop_all()
+
+    def __enter__(self) -> EnhancementRaster:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self._files.close()
+
+    @property
+    def has_albedo(self) -> bool:
+        return "albedo" in self._layers.read
+
+    def read_albedo(self) -> np.ndarray:
+        check_window(*self.grid.shape)
+        return self._layers.read["albedo"](self.grid.box)
+
+    @property
+    def band(self) -> int:
+        """The enhancement's, in the file."""
+        return self._layers.band
+
+    def read(self, box: Box) -> Scene:
+        grid = self.grid.crop(box)
+        check_window(*grid.shape)
+        layers = {role: read(box) for role, read in self._layers.read.items()}
+        values, sigma, info = layers["values"], layers.get("sigma"), self.info
+        if "sensitivity" in layers:
+            # EMIT's uncertainty is already that of the quotient.
+            sensitivity = np.nan_to_num(layers["sensitivity"], nan=1.0)
+            values /= np.where(sensitivity >= _MIN_SENSITIVITY, sensitivity, np.float32("nan"))
+        if "quality" in layers:
+            values[np.nan_to_num(layers["quality"]) != self._layers.delivery.good_quality] = np.nan
+        if "samples" in layers:
+            values[layers["samples"] < MIN_SAMPLES] = np.nan
+        if self._is_total_column(values):
+            values -= self._background(box)
+            remark = "The raster is a total column; its local background was removed."
+            info = replace(info, remark=" ".join(filter(None, [info.remark, remark])))
+        factor = self._ppm_m_per_unit(layers.get("pressure"))
+        values *= factor
+        self._check_plausible(values)
+        sigma = None if sigma is None else np.where(sigma >= 0, sigma * factor, np.float32("nan"))
+        return Scene(values, grid, info, sigma, layers.get("albedo"))
+
+    def _is_total_column(self, values: np.ndarray) -> bool:
+        if self._layers.total_column or (self.info.unit, self.info.gas) != ("ppb", "ch4"):
+            return self._layers.total_column
+        level, scatter = level_and_scatter(values)
+        return _TOTAL_COLUMN_PPB[0] < level < _TOTAL_COLUMN_PPB[1] and 0 < scatter < 0.1 * level
+
+    def _background(self, box: Box) -> float:
+        pixel_m = self.grid.crop(box).pixel_m
+        around = grow_box(box, max(math.ceil(_BACKGROUND_REACH_M / pixel_m), 30), self.grid.shape)
+        values = self._layers.read["values"](around)
+        if "samples" in self._layers.read:
+            values[self._layers.read["samples"](around) < MIN_SAMPLES] = np.nan
+        return level_and_scatter(values)[0]
+
+    def _ppm_m_per_unit(self, pressure: np.ndarray | None) -> float:
+        mol_m2 = self._layers.delivery.mol_m2_per_ppb
+        if pressure is not None and (known := thin(pressure[pressure > 0])).size:
+            typical = float(np.median(known))
+            # Surface pressures in hPa and in Pa cannot be confused.
+            mol_m2 = mol_m2_per_ppb(typical * 100 if typical < 2000 else typical)
+        if self.info.unit == "ppb" and mol_m2:
+            return convert(mol_m2, "mol_m2")
+        return convert(1.0, self.info.unit, gas=self.info.gas)
+
+    def _check_plausible(self, values: np.ndarray) -> None:
+        sizes = np.abs(thin(values, 20_000))
+        sizes = sizes[sizes > 0]
+        if not sizes.size:
+            return
+        typical = float(np.median(sizes))
+        too_large = typical > (1e7 if self.info.gas == "co2" else 2e5)
+        if too_large or (sizes.max() < 5 and np.nanmax(np.abs(values)) < 5):
+            raise InputError(
+                f"The unit {UNIT_LABELS[self.info.unit]} is implausible for {Path(self.name).name}: a "
+                f"typical pixel would be {typical:.3g} ppm·m, where real scenes have tens to thousands. "
+                "Check UNITS, and the file's scale and nodata value."
+            )
+
+
+def scene_time(source: str | Path) -> datetime | None:
+    """When an enhancement raster was taken, whatever its unit."""
+    with EnhancementRaster(source, Reading(units="ppm_m")) as raster:
+        return raster.info.time

@@ -1,0 +1,31 @@
+"""What the user says of an enhancement raster."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ...base.options import check_options, option
+from ...base.units import GASES, UNITS
+
+__all__ = ["Reading"]
+
+
+@dataclass(frozen=True)
+class Reading:
+    """`Settings` extends this, so it serves wherever a `Reading` is asked for."""
+
+    units: str = option(
+        "auto",
+        "Unit of the raster",
+        "auto reads it from the file, and stops if the file does not tell.",
+        choices=("auto", *UNITS),
+        step="read",
+        advanced=False,
+    )
+    gas: str = option("auto", "Gas", "auto is methane unless the file says CO2.", choices=("auto", *GASES), step="read")
+    band: int | None = option(
+        None, "Band", "The band with the enhancement, in a stack.", kind=int, low=1, high=9999, step="read"
+    )
+
+    def __post_init__(self) -> None:
+        check_options(self)

@@ -1,0 +1,1 @@
+"""Rasters and texts, which appear whole or not at all."""

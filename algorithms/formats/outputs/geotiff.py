@@ -1,0 +1,79 @@
+"""GeoTIFF outputs, and the tags by which an enhancement raster describes itself."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, Callable
+
+import numpy as np
+import rasterio
+from rasterio._err import CPLE_BaseError
+from rasterio.errors import RasterioError
+from rasterio.windows import Window
+
+from ...base.errors import OutputError
+from ...base.grid import Box, Grid
+from ...base.scene import Scene, SceneInfo
+from ...base.times import format_time
+from .atomic import atomic_path
+
+__all__ = ["ENHANCEMENT_BANDS", "FORMAT_VERSION", "create_geotiff", "enhancement_tags", "write_geotiff", "write_scene"]
+
+FORMAT_VERSION = 1
+ENHANCEMENT_BANDS = ("enhancement", "sigma")
+
+
+def enhancement_tags(info: SceneInfo, **more: Any) -> dict[str, Any]:
+    return {
+        "PLUMEWORKS_FORMAT": FORMAT_VERSION,
+        "UNITS": "ppm_m",
+        "GAS": info.gas,
+        "SENSOR": info.sensor,
+        "ACQUISITION_TIME": format_time(info.time),
+        "ELEVATION_M": info.elevation_m,
+        "RETRIEVAL": info.retrieval,
+        "TABLE_LIMIT_PPM_M": info.table_limit_ppm_m,
+        "SIMULATED": "yes" if info.simulated else None,
+    } | more
+
+
+@contextmanager
+def create_geotiff(
+    path: str | Path, grid: Grid, bands: Sequence[str], tags: Mapping[str, Any]
+) -> Iterator[Callable[[Box, Sequence[np.ndarray]], None]]:
+    """Yield a function that writes one window of all bands. `tags` is read last, so it may still grow."""
+    if Path(path).suffix.lower() not in (".tif", ".tiff"):
+        raise OutputError(f"Rasters are written as GeoTIFF, so the output must end in .tif, not {path}.")
+    # Noise does not compress, so compression would only cost time.
+    layout = {"tiled": True, "interleave": "band", "bigtiff": "if_safer", "nodata": np.nan}
+    with atomic_path(path) as scratch:
+        try:
+            with rasterio.open(
+                scratch, "w", "GTiff", grid.width, grid.height, len(bands), grid.crs, grid.transform,
+                "float32", **layout,
+            ) as dataset:  # fmt: skip
+
+                def write(box: Box, layers: Sequence[np.ndarray]) -> None:
+                    for number, layer in enumerate(layers, 1):
+                        dataset.write(layer.astype("f4", copy=False), number, window=Window.from_slices(*box))
+
+                yield write
+                dataset.descriptions = tuple(bands)
+                dataset.update_tags(**{key: value for key, value in tags.items() if value is not None})
+        except (RasterioError, CPLE_BaseError) as error:
+            raise OutputError(f"Cannot write {path}: {error}. Is the disk full?") from error
+    # Statistics cached for an earlier file of this name would mislead QGIS.
+    Path(f"{path}.aux.xml").unlink(missing_ok=True)
+
+
+def write_geotiff(path: str | Path, grid: Grid, bands: Mapping[str, np.ndarray], tags: Mapping[str, Any]) -> None:
+    with create_geotiff(path, grid, list(bands), tags) as write:
+        write(grid.box, list(bands.values()))
+
+
+def write_scene(path: str | Path, scene: Scene, **tags: Any) -> None:
+    layers = dict(zip((*ENHANCEMENT_BANDS, "albedo"), (scene.values, scene.sigma, scene.albedo)))
+    bands = {name: layer for name, layer in layers.items() if layer is not None}
+    write_geotiff(path, scene.grid, bands, enhancement_tags(scene.info, **tags))

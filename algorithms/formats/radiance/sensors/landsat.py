@@ -1,0 +1,76 @@
+"""Landsat 8 and 9, Collection 2 level 1: one TIF a band, with an MTL file."""
+
+from __future__ import annotations
+
+import glob
+import math
+import re
+from pathlib import Path
+
+import numpy as np
+
+from ....base.errors import InputError
+from ....base.sensors import recognise_sensor
+from ....base.times import parse_time
+from ...containers.odl import read_metadata
+from ...containers.raster import grid_of, open_raster, read_band
+from ..bands import Band, BandProduct
+from ..reader import ProductPath, SensorReader
+
+__all__ = ["READER"]
+
+_RESCALING, _IMAGE = "LEVEL1_RADIOMETRIC_RESCALING", "IMAGE_ATTRIBUTES"
+
+
+def _mtl_of(path: Path) -> Path | None:
+    match = re.fullmatch(r"(.+)_(MTL|(SR_)?B\d+)", path.stem)
+    if not (match or path.is_dir()):
+        return None
+    if match and match[2] == "MTL":
+        return path
+    folder, stem = (path.parent, glob.escape(match[1].removesuffix("_SR"))) if match else (path, "*")
+    matches = sorted(folder.glob(f"{stem}_MTL.*"))
+    if len({file.stem for file in matches}) > 1:
+        raise InputError(f"{path} holds several Landsat scenes. Choose the MTL file of one.")
+    return matches[-1] if matches else None
+
+
+def _read(product: ProductPath) -> BandProduct:
+    mtl, files = _mtl_of(product.path) or product.path, product.files
+    metadata, stem = read_metadata(mtl), mtl.stem.removesuffix("_MTL")
+    spacecraft = metadata.get((_IMAGE, "SPACECRAFT_ID"), "an unnamed satellite")
+    if (sensor := recognise_sensor(spacecraft)) not in ("landsat8", "landsat9"):
+        raise InputError(f"{mtl.name} is from {spacecraft}. Use Landsat 8 or 9, Collection 2.")
+    if not metadata.get(("PRODUCT_CONTENTS", "PROCESSING_LEVEL"), "L1").startswith("L1"):
+        raise InputError(f"{mtl.name} is a Level-2 product. Use Level 1, which is not atmospherically corrected.")
+
+    def beside(layer: str) -> Path | None:
+        return next(iter(mtl.parent.glob(f"{glob.escape(stem)}_{layer}.[Tt][Ii][Ff]")), None)
+
+    elevation = metadata.number(_IMAGE, "SUN_ELEVATION")
+    bands = {}
+    for number in (6, 7):
+        if (image := beside(f"B{number}")) is None:
+            raise InputError(f"Band B{number} is missing: put {stem}_B{number}.TIF beside {mtl.name}.")
+        gain, add = (metadata.required(_RESCALING, f"REFLECTANCE_{k}_BAND_{number}") for k in ("MULT", "ADD"))
+        if gain <= 0:
+            raise InputError(f"{mtl.name} has no usable calibration for band {number}. Use the original.")
+        lit = math.sin(math.radians(elevation)) if elevation and 0 < elevation <= 90 else 1.0
+        bands[f"B{number}"] = Band(files.enter_context(open_raster(image)), 1, gain / lit, add / gain)
+    view = abs(metadata.number(_IMAGE, "ROLL_ANGLE") or 0.0)
+    if angles := beside("VZA"):
+        with open_raster(angles) as dataset:
+            hundredths = read_band(dataset, 1, grid_of(dataset).box, max(dataset.shape) // 100 + 1)
+        view = float(np.mean(hundredths[hundredths > 0])) / 100 if (hundredths > 0).any() else view
+    time = parse_time("T".join(metadata.get((_IMAGE, key), "") for key in ("DATE_ACQUIRED", "SCENE_CENTER_TIME")))
+    sun = None if elevation is None else 90 - elevation
+    return BandProduct(stem, str(sensor), grid_of(bands["B7"].dataset), bands, sun, view, time)
+
+
+READER = SensorReader(
+    "multispectral",
+    lambda product: _mtl_of(product.path) is not None,
+    _read,
+    r".*_MTL\.txt",
+    lambda path: re.fullmatch(r"L[CO]0[89]_L\w+_T[12]_\w+\.TIF", path.name, re.IGNORECASE),
+)

@@ -1,0 +1,103 @@
+"""Sentinel-2 level 1C: a SAFE folder or its zip."""
+
+from __future__ import annotations
+
+import fnmatch
+import zipfile
+import zlib
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+from ....base.errors import InputError
+from ....base.sensors import SWIR_BANDS, recognise_sensor
+from ....base.times import parse_time
+from ...containers.documents import MAX_DOCUMENT_BYTES, parse_xml, read_bytes, xml_number
+from ...containers.raster import grid_of, open_raster
+from ..bands import Band, BandProduct
+from ..reader import ProductPath, SensorReader
+
+__all__ = ["READER"]
+
+_MAX_ZIP_MEMBERS = 10_000
+_MAX_ZIP_BYTES = 20_000_000_000
+
+
+class _Safe:
+    """The files of a folder or a zip, which is read in place."""
+
+    def __init__(self, path: Path, files: ExitStack) -> None:
+        self.path, self._zip = path, None
+        if path.is_dir():
+            self._names = [file.relative_to(path).as_posix() for file in path.rglob("*") if file.is_file()]
+            return
+        try:
+            self._zip = files.enter_context(zipfile.ZipFile(path))
+        except (zipfile.BadZipFile, OSError) as error:
+            raise InputError(f"{path.name} is truncated or no zip ({error}). Download it again.") from error
+        members = self._zip.infolist()
+        if len(members) > _MAX_ZIP_MEMBERS or sum(member.file_size for member in members) > _MAX_ZIP_BYTES:
+            raise InputError(f"{path.name} is over the limit of 10,000 files or 20 GB. Give one product.")
+        self._names = self._zip.namelist()
+
+    def find(self, pattern: str) -> list[str]:
+        return [name for name in self._names if fnmatch.fnmatch(f"/{name}", f"*/{pattern}")]
+
+    def one(self, pattern: str, what: str) -> str:
+        if len(matches := self.find(pattern)) != 1:
+            problem = "there more than once" if matches else "missing"
+            raise InputError(f"{what} is {problem} in {self.path.name}. Use one whole Sentinel-2 L1C product.")
+        return matches[0]
+
+    def xml(self, name: str) -> Any:
+        member = self.one(name, name)
+        if self._zip is None:
+            return parse_xml(read_bytes(self.path / member), name)
+        if self._zip.getinfo(member).file_size > MAX_DOCUMENT_BYTES:
+            raise InputError(f"{name} is over the limit of {MAX_DOCUMENT_BYTES // 10**6} MB. Is it genuine?")
+        try:
+            return parse_xml(self._zip.read(member), name)
+        except (zipfile.BadZipFile, zlib.error, RuntimeError) as error:
+            raise InputError(f"{self.path.name} is damaged ({error}). Download it again.") from error
+
+    def raster(self, member: str) -> str:
+        return f"/vsizip/{self.path.resolve().as_posix()}/{member}" if self._zip else str(self.path / member)
+
+
+def _root_of(path: Path) -> Path | None:
+    if path.suffix.lower() == ".zip":
+        return path
+    inside = path.is_dir() or path.suffix.lower() in (".xml", ".jp2", ".safe")
+    folders = [path, *path.parents][:5] if inside else []
+    return next((folder for folder in folders if folder.is_dir() and any(folder.glob("MTD_MSIL*.xml"))), None)
+
+
+def _read(product: ProductPath) -> BandProduct:
+    root, files = _root_of(product.path) or product.path, product.files
+    safe = _Safe(root, files)
+    if safe.find("MTD_MSIL2A.xml"):
+        raise InputError(f"{root.name} is a Level-2A product. Use L1C, which is not atmospherically corrected.")
+    metadata, tile = safe.xml("MTD_MSIL1C.xml"), safe.xml("MTD_TL.xml")
+    sensor = recognise_sensor(metadata.findtext(".//SPACECRAFT_NAME"))
+    scale = xml_number(metadata, ".//QUANTIFICATION_VALUE")
+    if sensor not in SWIR_BANDS or not scale or scale < 0:
+        raise InputError(f"{root.name} names no Sentinel-2A, B or C, or no scale. Use the product as delivered.")
+    bands = {}
+    for number in (11, 12):
+        offset = xml_number(metadata, f".//RADIO_ADD_OFFSET[@band_id='{number}']")
+        if offset is None and (xml_number(metadata, ".//PROCESSING_BASELINE") or 0) >= 4:
+            raise InputError(f"{root.name} has baseline 04.00 or later but no RADIO_ADD_OFFSET. Download it again.")
+        image = safe.raster(safe.one(f"IMG_DATA/*_B{number}.jp2", f"Band B{number}"))
+        bands[f"B{number}"] = Band(files.enter_context(open_raster(image)), 1, 1 / scale, offset or 0.0)
+    return BandProduct(
+        root.name,
+        str(sensor),
+        grid_of(bands["B12"].dataset),
+        bands,
+        xml_number(tile, ".//Mean_Sun_Angle/ZENITH_ANGLE"),
+        xml_number(tile, ".//Mean_Viewing_Incidence_Angle[@bandId='12']/ZENITH_ANGLE"),
+        parse_time(tile.findtext(".//SENSING_TIME") or ""),
+    )
+
+
+READER = SensorReader("multispectral", lambda product: _root_of(product.path) is not None, _read, r".*\.(zip|safe)")

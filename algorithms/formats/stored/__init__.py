@@ -1,0 +1,1 @@
+"""What users keep between releases. Each format has a version."""

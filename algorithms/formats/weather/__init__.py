@@ -1,0 +1,1 @@
+"""Weather models' files and services."""

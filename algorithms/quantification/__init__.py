@@ -1,1 +1,0 @@
-"""Emission rates, their errors and their quality flags."""

@@ -1,1 +1,0 @@
-"""Readers: the only code, with the writers, that touches files."""

@@ -1,1 +1,0 @@
-"""Methane enhancement from radiance or reflectance."""

@@ -1,0 +1,28 @@
+"""A plume's pixels in their surroundings."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...base.scene import Scene
+from ..morphology import dilate
+
+__all__ = ["Patch"]
+
+
+@dataclass(frozen=True, eq=False)
+class Patch:
+    """A plume's pixels, with a margin of background."""
+
+    scene: Scene
+    outline: np.ndarray  # inside the polygon
+    mask: np.ndarray  # and with data
+    others: np.ndarray  # other plumes
+
+    @cached_property
+    def rim(self) -> np.ndarray:
+        """The outline and the pixels that touch it."""
+        return dilate(self.outline, 1)

@@ -1,0 +1,1 @@
+"""Probability of detection, and the emission distributions that follow from it."""

@@ -1,0 +1,1 @@
+"""Mass, emission rate and their errors."""

@@ -1,0 +1,101 @@
+"""Mass and length of a mask, with their errors."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ...base.scene import Scene, SceneInfo
+from ...base.units import MOL_M2_PER_PPM_M, MOLAR_MASS_KG, standard_mol_m2_per_ppm_m
+from ..background.noise import Noise
+from ..geometry import longest_chord_m
+from ..masking.patch import Patch
+from ..morphology import dilate
+from .ime import Measurement
+
+__all__ = ["drawn_mask_spread", "kg_m2_per_ppm_m", "pixel_errors", "plume_length", "weigh"]
+
+
+def kg_m2_per_ppm_m(info: SceneInfo, standard_atmosphere: bool, elevation_m: float | None) -> float:
+    """A raster stored in any other unit already gives a mass, which no atmosphere may change."""
+    standard = standard_atmosphere and info.unit == "ppm_m"
+    mol_m2 = standard_mol_m2_per_ppm_m(elevation_m or 0.0) if standard else MOL_M2_PER_PPM_M
+    return mol_m2 * MOLAR_MASS_KG[info.gas]
+
+
+def pixel_errors(scene: Scene, mask: np.ndarray, noise: Noise) -> np.ndarray:
+    """1σ in ppm·m in the mask, 0 outside. A stated error leaves out clutter, so the scatter is its floor."""
+    sigma: np.ndarray | float = noise.scatter
+    if scene.info.gas == "ch4":
+        stated = scene.sigma if scene.sigma is not None else scene.info.stated_noise_ppm_m or 0.0
+        sigma = np.fmax(stated, sigma)
+    return np.where(mask, sigma, 0.0)
+
+
+def plume_length(scene: Scene, mask: np.ndarray, chord: bool) -> tuple[float, float]:
+    """Return L and its 1σ error from the pixel size, in m."""
+    if chord:
+        return longest_chord_m(mask, scene.grid.frame), scene.grid.pixel_m
+    length = math.sqrt(scene.grid.areas_m2[mask].sum(dtype=float))
+    # Each pixel on the boundary is partly plume, by a share anywhere between 0 and 1.
+    boundary = np.count_nonzero(mask & dilate(~mask, 1))
+    return length, length * math.sqrt(boundary / 12) / (2 * np.count_nonzero(mask))
+
+
+def drawn_mask_spread(scene: Scene, mask: np.ndarray, background: float, chord: bool) -> float:
+    """Relative change of IME/L if the outline were drawn half a pixel wider."""
+    narrow, wide = (
+        np.sum(scene.values[m].astype(float) - background) / plume_length(scene, m, chord)[0]
+        for m in (mask, dilate(mask, 1) & scene.valid)
+    )
+    return abs(wide / narrow - 1) / 2 if narrow > 0 else 0.0
+
+
+def weigh(
+    patch: Patch,
+    noise: Noise,
+    kg_per_ppm_m: np.ndarray,
+    background: tuple[float, float],
+    mask_spread: float,
+    chord: bool,
+    share: float = 1.0,
+) -> Measurement:
+    """The integrated mass enhancement, IME = Σ k·(c − b)·A, and the plume length.
+
+    Parameters
+    ----------
+    patch : Patch
+        The plume's pixels.
+    noise : Noise
+        Of the background around them.
+    kg_per_ppm_m : (rows, columns) ndarray
+        k·A for each pixel.
+    background : (float, float)
+        b and its 1σ error, in ppm·m.
+    mask_spread : float
+        Relative 1σ error from the choice of mask.
+    chord : bool
+        Whether the length is the longest chord, or else √area.
+    share : float
+        The part of the mass and area that counts: a half where parallax shows the plume twice.
+
+    Returns
+    -------
+    Measurement
+        In kg and m, with 1σ errors.
+
+    References
+    ----------
+    .. [1] Carbon Mapper 2026, L3/L4 Algorithm Theoretical Basis Document 3.0.1, section 5.
+    .. [2] Sánchez-García et al. 2022, Mapping methane plumes at very high spatial resolution with the
+       WorldView-3 satellite, section 2.3.
+    """
+    scene, mask, weights = patch.scene, patch.mask, share * kg_per_ppm_m
+    level, level_sd = background
+    ime_kg = float(np.sum((scene.values[mask].astype(float) - level) * weights[mask]))
+    pixels_sd_kg = noise.sd_of_sum(pixel_errors(scene, mask, noise) * weights)
+    retrieval_sd_kg = math.hypot(pixels_sd_kg, level_sd * weights[mask].sum())
+    length_m, length_sd_m = plume_length(scene, mask, chord)
+    scale = 1.0 if chord else math.sqrt(share)
+    return Measurement(ime_kg, length_m * scale, retrieval_sd_kg, mask_spread * ime_kg, length_sd_m * scale)

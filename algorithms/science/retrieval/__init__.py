@@ -1,0 +1,1 @@
+"""Methane from radiance."""

@@ -1,0 +1,1 @@
+"""Methane from an imaging spectrometer's spectra."""

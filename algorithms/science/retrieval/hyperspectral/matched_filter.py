@@ -1,0 +1,223 @@
+"""The matched filter and its logarithmic form, refitted without the plume."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+from ..absorption import CURVE_PPM_M, Curve
+from .column_groups import Batch, Estimate
+from .gram import gram
+
+__all__ = [
+    "Filter",
+    "apply_filter",
+    "fit_filter",
+    "linear_estimate",
+    "lognormal",
+    "matched",
+    "refit",
+    "unit_absorption",
+]
+
+_REFITS = 4
+_MIN_SENSITIVITY = 0.02
+_STANDS_OUT = 3.5
+_BLATANT = 5
+_COPY = 0.005  # of the typical band's noise variance
+# Leaving pixels out changes a filter only if their squared scores add up to about this.
+_WORTH_A_REFIT = 40
+
+
+@dataclass(frozen=True, eq=False)
+class Filter:
+    """One for each of G groups. weights · target is 1."""
+
+    mean: np.ndarray  # (G, B)
+    covariance: np.ndarray  # (G, B, B)
+    live: np.ndarray  # (G, B): the bands in use
+    weights: np.ndarray  # (G, B)
+    sigma_ppm_m: np.ndarray  # (G,)
+
+
+def unit_absorption(log_t: np.ndarray) -> np.ndarray:
+    """ln T per ppm·m for a weak plume."""
+    return log_t[..., np.searchsorted(CURVE_PPM_M, 1000), :] / 1000
+
+
+def _drop_copies(covariance: np.ndarray, live: np.ndarray) -> None:
+    """Take out, in place, bands that others predict exactly, as when a provider has filled one in.
+
+    Their difference has no noise and no methane, and the filter would stake everything on it.
+    """
+    unexplained = np.einsum("gbb->gb", np.linalg.cholesky(covariance)) ** 2
+    limits = _COPY * np.sort(unexplained * live, axis=1)[np.arange(len(live)), -(live.sum(axis=1) // 2) - 1]
+    for group in np.flatnonzero((live & (unexplained < limits[:, None])).any(axis=1)):
+        copies = 1 / np.diag(np.linalg.inv(covariance[group])) < limits[group]
+        live[group] &= ~copies
+        covariance[group] *= np.outer(~copies, ~copies)
+        covariance[group, copies, copies] = 1
+
+
+def fit_filter(
+    x: np.ndarray, pixels: np.ndarray, absorption: np.ndarray, shrinkage: float, logarithmic: bool = False
+) -> Filter:
+    """The matched filter w = C⁻¹t / (tᵀC⁻¹t) of each group.
+
+    Parameters
+    ----------
+    x : (G, N, B) ndarray of float64
+        Spectra, zero in all but each group's usable pixels. Float64 can do without centring them.
+    pixels : (G,) ndarray
+        How many are usable.
+    absorption : (G, B) or (B,) ndarray
+        ln T per ppm·m. The target t is this times the mean spectrum.
+    shrinkage : float
+        Weight of the covariance's diagonal.
+    logarithmic : bool
+        Whether `x` holds logarithms, in which the target is the absorption itself.
+
+    Returns
+    -------
+    Filter
+        With NaN weights for a group that has too few pixels.
+    """
+    count = np.maximum(pixels, 1)[:, None]
+    mean = np.ones(x.shape[1]) @ x / count
+    covariance = gram(x) / count[..., None] - mean[:, :, None] * mean[:, None, :]
+    variance = np.einsum("gbb->gb", covariance)
+    live = variance > 1e-14 * mean**2
+    diagonal = np.where(live, variance + 1e-12 * (variance + mean**2), 1)
+    covariance *= 1 - shrinkage
+    variance[:] = diagonal
+    _drop_copies(covariance, live)
+    target = live * (absorption if logarithmic else absorption * mean)
+    solved = np.linalg.solve(covariance, target[..., None])[..., 0]
+    gain = (solved * target).sum(axis=1)
+    gain[~(gain > 0) | (pixels <= live.sum(axis=1))] = np.nan
+    return Filter(mean, covariance, live, solved / gain[:, None], gain**-0.5)
+
+
+def apply_filter(x: np.ndarray, fitted: Filter, absorption: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The classic enhancement and the sensitivity, which is 1 for a pixel as bright as the mean."""
+    both = x @ np.stack([fitted.weights, fitted.weights * absorption], axis=2)
+    return both[..., 0] - (fitted.weights * fitted.mean).sum(axis=1)[:, None], both[..., 1]
+
+
+def _scores(values: np.ndarray, use: np.ndarray) -> np.ndarray:
+    """Standardised by each group's median and lower half, which a plume hardly moves."""
+    step = 1 + use.shape[1] // 600
+    ordered = np.sort(np.where(use, values, np.inf)[:, ::step], axis=1)
+    ranks = (use[:, ::step].sum(axis=1)[:, None] * [0.1587, 0.5]).astype(int)
+    low, level = np.take_along_axis(ordered, ranks, 1).T[..., None]
+    with np.errstate(all="ignore"):
+        return np.nan_to_num(np.where(use, (values - level) / (level - low), 0), posinf=0, neginf=0)
+
+
+def _outliers(alpha: np.ndarray, use: np.ndarray, image: tuple[int, int]) -> tuple[np.ndarray, np.ndarray]:
+    """Pixels that stand out alone or with their neighbours along the track, and all pixels' scores."""
+    score = _scores(alpha, use)
+    size = (1, 15, 1) if image[1] < 3 else (1, 5, 3)
+    smooth = ndimage.uniform_filter(np.clip(score, -4, 5).reshape(-1, *image), size).reshape(use.shape)
+    return use & ((score > _STANDS_OUT) | (score < -6) | (_scores(smooth, use) > _STANDS_OUT)), score
+
+
+def _blatant(x: np.ndarray, use: np.ndarray, mean: np.ndarray, absorption: np.ndarray, logarithmic: bool) -> np.ndarray:
+    """Scores of methane's depth below a smooth continuum, with what is not blatant set to zero.
+
+    A large, strong plume differs enough from the target for a filter fitted with it to cancel it altogether.
+    This test uses no covariance, so it cannot learn that.
+    """
+    scale = (mean != 0) * 1.0 if logarithmic else mean
+    continuum = np.linalg.qr(scale[..., None] * np.vander(np.linspace(-1, 1, mean.shape[1]), 4))[0]
+    target = (absorption * scale)[..., None]
+    weights = target - continuum @ (continuum.swapaxes(1, 2) @ target)
+    depth, brightness = np.moveaxis(x @ np.concatenate([weights, scale[..., None]], axis=2), 2, 0)
+    score = _scores(depth if logarithmic else depth / np.where(brightness > 0, brightness, 1), use)
+    return np.where(score > _BLATANT, score, 0)
+
+
+def refit(
+    batch: Batch, x: np.ndarray, shrinkage: float, logarithmic: bool = False
+) -> tuple[Filter, np.ndarray, np.ndarray]:
+    """The filter without the pixels that stand out, since with them it learns to ignore the plume."""
+    absorption = unit_absorption(batch.log_t)
+    fitted = fit_filter(x, batch.use.sum(axis=1), absorption, shrinkage, logarithmic)
+    alpha, sensitivity = apply_filter(x, fitted, absorption)
+    left_out, active = np.zeros_like(batch.use), np.arange(len(x))
+    for turn in range(_REFITS):
+        outliers, score = _outliers(alpha[active], batch.use[active], batch.image)
+        if turn == 0:
+            blatant = _blatant(x, batch.use, fitted.mean, absorption, logarithmic)
+            outliers, score = outliers | (blatant > 0), np.where(blatant > 0, blatant, score)
+        clear = batch.use[active] & ~outliers
+        changed = (np.maximum(score**2, 4) * (outliers != left_out[active])).sum(axis=1) > _WORTH_A_REFIT
+        changed &= clear.sum(axis=1) > 2 * x.shape[2]
+        if not changed.any():
+            break
+        active, clear = active[changed], clear[changed]
+        left_out[active] = outliers[changed]
+        better = fit_filter(x[active] * clear[..., None], clear.sum(axis=1), absorption[active], shrinkage, logarithmic)
+        for name, value in vars(better).items():
+            getattr(fitted, name)[active] = value
+        alpha[active], sensitivity[active] = apply_filter(x[active], better, absorption[active])
+    return fitted, alpha, sensitivity
+
+
+def _inverted(signal: np.ndarray, response: np.ndarray, fitted: Filter, brightness: np.ndarray) -> Estimate:
+    """Absorption saturates, so each group's signal goes back through that filter's own `response`."""
+    ppm_m, error = np.full((2, *signal.shape), np.nan)
+    for group in np.flatnonzero(np.isfinite(fitted.sigma_ppm_m)):
+        curve = Curve.of(response[group])
+        ppm_m[group], error[group] = curve.invert(signal[group]), curve.gain(signal[group])
+    sigma = fitted.sigma_ppm_m[:, None]
+    return Estimate(ppm_m, error * sigma, signal / sigma, brightness)
+
+
+def linear_estimate(batch: Batch, fitted: Filter, alpha: np.ndarray, sensitivity: np.ndarray) -> Estimate:
+    sensitivity = np.where(sensitivity > _MIN_SENSITIVITY, sensitivity, np.nan)
+    seen, weighted = np.exp(batch.log_t), fitted.weights * fitted.mean
+    response = ((seen - 1) @ weighted[..., None]) / (seen @ (weighted * unit_absorption(batch.log_t))[..., None])
+    return _inverted(alpha / sensitivity, response[..., 0], fitted, sensitivity)
+
+
+def matched(batch: Batch, shrinkage: float) -> Estimate:
+    """The matched filter, refitted without the plume and divided by its sensitivity, which corrects for albedo.
+
+    Parameters
+    ----------
+    batch : Batch
+        G groups of N spectra in B bands.
+    shrinkage : float
+        Weight of the covariance's diagonal, from 0 to 1.
+
+    Returns
+    -------
+    Estimate
+        Enhancement and error in ppm·m, each (G, N).
+    """
+    return linear_estimate(batch, *refit(batch, batch.x, shrinkage))
+
+
+def lognormal(batch: Batch, shrinkage: float) -> Estimate:
+    """The matched filter in logarithms, where absorption adds to the spectrum whatever the albedo.
+
+    Parameters
+    ----------
+    batch : Batch
+        G groups of N spectra in B bands.
+    shrinkage : float
+        Weight of the covariance's diagonal, from 0 to 1.
+
+    Returns
+    -------
+    Estimate
+        Enhancement and error in ppm·m, each (G, N).
+    """
+    logs = np.log(batch.x, out=np.zeros_like(batch.x), where=batch.x > 0)
+    fitted, alpha, _ = refit(batch, logs, shrinkage, logarithmic=True)
+    bands = np.maximum(batch.live.sum(axis=1), 1)[:, None]
+    brightness = np.exp((logs.sum(axis=2) - fitted.mean.sum(axis=1)[:, None]) / bands)
+    return _inverted(alpha, (batch.log_t @ fitted.weights[..., None])[..., 0], fitted, brightness)

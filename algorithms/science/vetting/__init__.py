@@ -1,0 +1,1 @@
+"""Whether a mask is a plume, and the checks behind its flags."""

@@ -1,0 +1,1 @@
+"""The 10 m wind at one moment, from a series."""

@@ -1,0 +1,55 @@
+"""The wind from an anemometer's log."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+
+from ...base.errors import InputError
+from ...base.grid import GEOD
+from ...base.wind import Wind
+from ..time_series import Log
+from .interpolation import HOUR_S, bearing_from, outside_in_time
+
+__all__ = ["Anemometer", "anemometer_wind"]
+
+_WINDOW_S = 300
+_MAX_DISTANCE_M = 20_000
+_ROUGHNESS_M = 0.03
+
+
+@dataclass(frozen=True)
+class Anemometer:
+    speed: Log
+    east: Log | None  # None without directions
+    north: Log
+    place: tuple[float, float] | None
+
+
+def _value(log: Log, now: float) -> float:
+    """The mean of the five minutes before, or for a coarse log the line between two readings."""
+    if not log.seconds[0] <= now <= log.seconds[-1] + min(log.interval_s, _WINDOW_S):
+        return math.nan
+    if log.interval_s <= _WINDOW_S:
+        mean, coverage = log.mean(now, _WINDOW_S)
+        return mean if coverage >= 0.5 else math.nan
+    after = min(max(int(np.searchsorted(log.seconds, now)), 1), log.seconds.size - 1)
+    gap = log.seconds[after] - log.seconds[after - 1]
+    return float(np.interp(now, log.seconds, log.values)) if gap <= HOUR_S else math.nan
+
+
+def anemometer_wind(mast: Anemometer, name: str, height_m: float, lon: float, lat: float, time: datetime) -> Wind:
+    if mast.place and (distance_m := GEOD.inv(*mast.place, lon, lat)[2]) > _MAX_DISTANCE_M:
+        raise InputError(f"The origin is {distance_m / 1000:.0f} km from the anemometer {name}. Use a model.")
+    now = time.timestamp()
+    speed = _value(mast.speed, now)
+    if math.isnan(speed):
+        raise outside_in_time(time, mast.speed.seconds, name)
+    to_10_m = math.log(10 / _ROUGHNESS_M) / math.log(height_m / _ROUGHNESS_M)
+    spread = float(np.std([mast.speed.mean(now + hours * HOUR_S, HOUR_S)[0] for hours in (-0.5, 0.5, 1.5)]))
+    bearing = bearing_from(_value(mast.east, now), _value(mast.north, now)) if mast.east else math.nan
+    sd, from_deg = (None if math.isnan(value) else value for value in (spread * to_10_m, bearing))
+    return Wind(speed * to_10_m, sd, from_deg, f"anemometer ({name})")

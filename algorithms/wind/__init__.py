@@ -1,1 +1,0 @@
-"""10 m wind at a place and time."""

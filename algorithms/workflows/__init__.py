@@ -1,0 +1,1 @@
+"""Read, compute, record. The dock, Processing and batch runs all call these."""

@@ -1,0 +1,89 @@
+"""The batch run for Python, without QGIS."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ...base.errors import OutputError
+from ...base.options import split_options
+from ...base.progress import Progress, silent
+from ...base.wind import Wind
+from ...formats.outputs.atomic import check_writable
+from ...formats.radiance.acquisition import Acquisition
+from ...formats.stored.plume_geojson import write_plume_geojson
+from ...formats.tables.plume_table import plumes_of
+from ...formats.tables.spreadsheets import read_table
+from ...formats.weather.wind_source import Network, WindSource
+from ..plumes.settings import Settings
+from .batch_options import Batch
+from .job import Job, Recipe
+from .plan import JOB_COLUMNS, jobs_of_folder, jobs_of_table
+from .runner import finished_run
+
+__all__ = ["job_template", "run_batch"]
+
+
+def _absolute(settings: Any, *names: str) -> Any:
+    return replace(settings, **{name: os.path.abspath(path) for name in names if (path := getattr(settings, name))})
+
+
+def job_template(
+    batch: Batch,
+    beside: str | Path,
+    settings: Settings,
+    acquisition: Acquisition,
+    wind: Wind,
+    source: WindSource,
+    network: Network,
+) -> Job:
+    """A job without its scene. Paths are made absolute, for workers that start elsewhere."""
+    settings, source = _absolute(settings, "calibration", "pod_model"), _absolute(source, "wind_file")
+    retrieved = Path(batch.retrieved or f"{Path(beside).with_suffix('')}_retrieved").absolute()
+    return Job(
+        "",
+        (),
+        Recipe(settings, acquisition, wind, source, batch.detect, batch.retrieval),
+        str(retrieved),
+        network=network,
+    )
+
+
+def run_batch(
+    jobs: str | Path, output: str | Path, sites: str | Path | None = None, progress: Progress = silent, **options: Any
+) -> dict[str, int]:
+    """Analyze many scenes into one plume layer. Called again after an interruption, it resumes.
+
+    Parameters
+    ----------
+    jobs
+        A CSV or xlsx table with ``scene``, ``lon``, ``lat`` and ``wind_m_s``, or a folder of scenes.
+    output
+        A GeoJSON file.
+    sites
+        For a folder: a table with ``lon`` and ``lat``.
+    progress
+        Called with the fraction done. An exception from it stops the run.
+    options
+        The parameters of the `batch` algorithm in lower case, such as ``scheduler="tcp://host:8786"``.
+
+    Returns
+    -------
+    dict
+        The number of rows of each status.
+    """
+    batch, *shared = split_options(options, Batch, Settings, Acquisition, Wind, WindSource)
+    if Path(output).suffix.lower() not in (".geojson", ".json"):
+        raise OutputError(f"Without QGIS the plume layer is GeoJSON, so {output} must end in .geojson.")
+    check_writable(output)
+    template = job_template(batch, output, shared[0], shared[1], shared[2], shared[3], Network())
+    if from_folder := Path(jobs).is_dir():
+        planned = jobs_of_folder(jobs, list(plumes_of(read_table(sites, JOB_COLUMNS))) if sites else None, template)
+    else:
+        table = read_table(jobs, JOB_COLUMNS)
+        planned = jobs_of_table(table, plumes_of(table), Path(jobs).parent, template)
+    with finished_run(planned, batch, output, progress) as finished:
+        write_plume_geojson(output, (plume for _, plume in finished.state.plumes(not from_folder)))
+        return finished.state.counts()

@@ -1,0 +1,40 @@
+"""The settings that only a batch run has."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ...base.options import check_options, option
+from ...science.detection.detectors import DETECTORS
+
+__all__ = ["Batch"]
+
+
+@dataclass(frozen=True)
+class Batch:
+    detect: str = option(
+        "none",
+        "Find origins with",
+        "Searches a scene that is given no origin: a row without lon and lat, or a folder without sites.",
+        choices=("none", *DETECTORS),
+        advanced=False,
+    )
+    retrieval: str = option(
+        "matched", "Hyperspectral method", "For scenes that are radiance.", choices=("matched", "lognormal", "fit")
+    )
+    retrieved: str | None = option(
+        None, "Folder for retrievals", "Keeps their rasters. Empty: one beside the output.", kind=str
+    )
+    scheduler: str | None = option(
+        None, "Dask scheduler", "Such as tcp://host:8786. Its workers must see the same paths.", kind=str
+    )
+    workers: int | None = option(None, "Local processes", "Empty: one a core.", kind=int, low=1, high=512)
+    state: str | None = option(
+        None,
+        "State file",
+        "Finished scenes are kept here, so the same run resumes. Empty: one beside the output, until it is written.",
+        kind=str,
+    )
+
+    def __post_init__(self) -> None:
+        check_options(self)

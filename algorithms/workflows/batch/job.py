@@ -1,0 +1,175 @@
+"""One scene's work, as a worker does it."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from ...base.error_messages import explain
+from ...base.errors import InputError
+from ...base.location import covers
+from ...base.options import overridden
+from ...base.plume import ORIGIN_FIELDS, WIND_FIELDS, Plume
+from ...base.threads import one_blas_thread
+from ...base.version import VERSION
+from ...base.wind import Wind
+from ...formats.enhancement.raster import EnhancementRaster
+from ...formats.radiance.acquisition import Acquisition
+from ...formats.scene_files import kind_of
+from ...formats.stored.batch_state import Result
+from ...formats.weather.wind_source import Network, WindSource
+from ...science.detection.detectors import Detector
+from ...science.detection.origins import detect
+from ...science.retrieval.hyperspectral.filter_options import Hyperspectral
+from ..plumes.analysis import analyze_all, each
+from ..plumes.detect import as_plumes
+from ..plumes.settings import Settings
+from ..wind.row_wind import with_wind, without_stale_wind
+from ..wind.sampler import WindSampler
+
+__all__ = ["Job", "Recipe", "failures", "packed", "run_job"]
+
+
+def packed(row: int, origin: Plume) -> tuple[Any, ...]:
+    """An input row's number and origin, in a tenth of the memory."""
+    return row, *(getattr(origin, name) for name in ORIGIN_FIELDS)
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """What all jobs of a run share."""
+
+    settings: Settings
+    acquisition: Acquisition
+    wind: Wind
+    wind_source: WindSource
+    detect: str
+    retrieval: str
+
+
+@dataclass(frozen=True)
+class Job:
+    """An origin without a place asks for a search."""
+
+    scene: str
+    rows: tuple[tuple[Any, ...], ...]  # from `packed`
+    recipe: Recipe
+    retrieved: str
+    references: tuple[str, ...] = ()
+    sites: bool = False  # the origins are sites, of which only some lie in this scene
+    network: Network = Network()
+    version: str = VERSION
+
+    @property
+    def origins(self) -> list[tuple[int, Plume]]:
+        return [(row, Plume(**dict(zip(ORIGIN_FIELDS, values)))) for row, *values in self.rows]
+
+    def key(self) -> str:
+        """Changes with anything that would change the result."""
+        settings = self.recipe.settings
+        paths = [
+            self.scene,
+            *self.references,
+            settings.calibration,
+            settings.pod_model,
+            self.recipe.wind_source.wind_file,
+        ]
+        files = [(os.path.getsize(p), os.path.getmtime(p)) for p in paths if p and os.path.exists(p)]
+        return hashlib.sha256(
+            repr([paths, files, self.rows, self.recipe, self.sites, self.version]).encode()
+        ).hexdigest()
+
+
+def failures(job: Job, reason: str) -> list[Result]:
+    """A failed row for each origin; or one for the scene, where it is unknown which sites it covers."""
+    origins = [(-1, Plume(plume_id=Path(job.scene).stem))] if job.sites else job.origins
+    return [Result.of(row, replace(origin, scene=job.scene).failed(reason)) for row, origin in origins]
+
+
+def _enhancement(job: Job) -> tuple[str, Settings]:
+    """The scene itself, or a retrieval from it."""
+    kind, recipe = kind_of(job.scene), job.recipe
+    if kind == "enhancement" or recipe.settings.band:
+        return job.scene, recipe.settings
+    from ..retrieve.hyperspectral import retrieve_hyperspectral
+    from ..retrieve.multispectral import retrieve_multispectral
+
+    Path(job.retrieved).mkdir(parents=True, exist_ok=True)
+    path = str(Path(job.retrieved) / f"{Path(job.scene).stem}_{job.key()[:8]}.tif")
+    if kind == "multispectral":
+        retrieve_multispectral(job.scene, path, recipe.acquisition, references=job.references)
+    else:
+        retrieve_hyperspectral(job.scene, path, recipe.acquisition, Hyperspectral(recipe.retrieval, threads=1))
+    return path, replace(recipe.settings, units="auto")
+
+
+def _with_winds(job: Job, origins: list[Plume], source: EnhancementRaster) -> list[Plume]:
+    """A row's own wind comes first, unless a file or a service is chosen."""
+    recipe, time = job.recipe, source.info.time
+    if recipe.wind_source.chosen:
+        with WindSampler(recipe.wind_source, job.network) as sampler:
+            return each(origins, lambda origin: sampler.sampled(origin.without(WIND_FIELDS), time))
+
+    def filled(origin: Plume) -> Plume:
+        origin = without_stale_wind(origin, time) if job.sites else origin
+        own = {"wind_speed": origin.wind_m_s, "wind_sd": origin.wind_sd_m_s, "wind_from": origin.wind_from_deg}
+        return with_wind(origin, overridden(recipe.wind, own))
+
+    return each(origins, filled)
+
+
+def _searched(job: Job, request: Plume, source: EnhancementRaster) -> list[Plume]:
+    if job.recipe.detect == "none":
+        return [request.failed("This row has no origin. Give lon and lat, or choose a detector in DETECT.")]
+    scene, grid = source.read(source.grid.box), source.grid
+    (lon,), (lat,) = grid.lonlat(grid.width / 2, grid.height / 2)
+    (centre,) = _with_winds(job, [replace(request, origin_lon=float(lon), origin_lat=float(lat))], source)
+    if centre.status == "failed":
+        raise InputError(centre.message)
+    detections = detect(scene, Detector(job.recipe.detect), Wind(centre.wind_m_s, None, centre.wind_from_deg))
+    return [
+        replace(
+            request, plume_id=f"{request.plume_id}-{new.plume_id}", origin_lon=new.origin_lon, origin_lat=new.origin_lat
+        )
+        for new in as_plumes(detections, scene)
+    ] or [replace(request, status="no_plume").remarking(search=f"The {job.recipe.detect} detector found no plume.")]
+
+
+def _origins(job: Job, source: EnhancementRaster) -> Iterator[tuple[int, Plume]]:
+    if not job.sites:
+        for row, origin in job.origins:
+            yield from (
+                (row, placed_origin)
+                for placed_origin in ([origin] if origin.origin else _searched(job, origin, source))
+            )
+        return
+    sites = job.origins
+    inside = covers(source.grid, [s.origin_lon for _, s in sites], [s.origin_lat for _, s in sites], 0)
+    for (row, site), seen in zip(sites, inside):
+        if seen:
+            name = site.source_id or site.plume_id
+            yield row, replace(site, plume_id=f"{Path(job.scene).stem}-{site.plume_id}", source_id=name)
+
+
+def _analyzed(job: Job) -> list[Result]:
+    if job.version != VERSION:
+        raise InputError(f"This worker has Plumeworks {VERSION}, not {job.version}. Install the same version.")
+    path, settings = _enhancement(job)
+    with EnhancementRaster(path, settings) as source:
+        origins = [(row, replace(origin, scene=path)) for row, origin in _origins(job, source)]
+        placed = [origin for _, origin in origins if origin.origin]
+        plumes: Any = iter(analyze_all(source, _with_winds(job, placed, source), settings))
+    return [Result.of(row, next(plumes) if origin.origin else origin) for row, origin in origins]
+
+
+def run_job(job: Job) -> list[Result]:
+    """Never raises: whatever is wrong with one scene, the run goes on."""
+    try:
+        with one_blas_thread():
+            return _analyzed(job)
+    except Exception as error:
+        return failures(job, explain(error))

@@ -1,0 +1,159 @@
+"""The three steps in one, for one origin or a scene's worth. The dock, Processing and batch runs call this."""
+
+from __future__ import annotations
+
+import statistics
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Callable
+
+from ...base.errors import InputError
+from ...base.methods import COMPARED
+from ...base.options import split_options
+from ...base.plume import Plume
+from ...base.progress import Progress, part, silent
+from ...base.scene import SceneSource
+from ...base.wind import Wind
+from ...formats.enhancement.raster import EnhancementRaster
+from ..wind.row_wind import with_wind
+from .background import correct_background
+from .images import ProbabilityMaps
+from .mask import flag_shape, mask_plume
+from .quantify import quantify_plume
+from .settings import Settings
+
+__all__ = [
+    "analyze",
+    "analyze_all",
+    "correct_all",
+    "each",
+    "mask_all",
+    "quantify_all",
+    "require_one",
+]
+
+
+def each(plumes: Sequence[Plume], step: Callable[[Plume], Plume], progress: Progress = silent) -> list[Plume]:
+    """Apply a step to each row. One that cannot be done fails alone, with the reason, and stays failed."""
+    results = []
+    for done, plume in enumerate(plumes):
+        progress(done / len(plumes))
+        try:
+            results.append(plume if plume.status == "failed" else step(plume))
+        except InputError as error:
+            results.append(plume.failed(str(error)))
+    return results
+
+
+def require_one(plumes: Sequence[Plume]) -> None:
+    """Where every row failed, the input as a whole is at fault."""
+    if plumes and all(plume.status == "failed" for plume in plumes):
+        raise InputError(plumes[0].message)
+
+
+def _masks(
+    source: SceneSource, origins: Sequence[Plume], settings: Settings, progress: Progress, maps: ProbabilityMaps | None
+) -> list[Plume]:
+    def mask(origin: Plume) -> Plume:
+        masked = mask_plume(source, origin, settings)
+        if maps:
+            maps.keep(masked)
+        return masked.plume
+
+    return each(origins, mask, progress)
+
+
+def mask_all(
+    source: SceneSource,
+    origins: Sequence[Plume],
+    settings: Settings,
+    progress: Progress = silent,
+    maps: ProbabilityMaps | None = None,
+) -> list[Plume]:
+    plumes = _masks(source, origins, settings, part(progress, 0, 0.8), maps)
+    return each(plumes, lambda plume: flag_shape(source, plume, plumes), part(progress, 0.8, 1))
+
+
+def correct_all(
+    source: SceneSource, plumes: Sequence[Plume], settings: Settings, progress: Progress = silent
+) -> list[Plume]:
+    return each(plumes, lambda plume: correct_background(source, plume, settings, plumes), progress)
+
+
+def quantify_all(
+    source: SceneSource, plumes: Sequence[Plume], settings: Settings, progress: Progress = silent
+) -> list[Plume]:
+    return each(plumes, lambda plume: quantify_plume(source, plume, settings, plumes).plume, progress)
+
+
+def _with_comparison(plume: Plume, by_method: Sequence[Plume]) -> Plume:
+    if plume.status == "failed":
+        return plume
+    fields: dict[str, Any] = {name: other.rate_kg_h for name, other in zip(COMPARED.values(), by_method)}
+    rates = [rate for rate in fields.values() if rate is not None]
+    spread = statistics.stdev(rates) if len(rates) > 1 else None
+    return replace(plume, **fields, spread_kg_h=spread).recording({"compare": True})
+
+
+def analyze_all(
+    source: SceneSource,
+    origins: Sequence[Plume],
+    settings: Settings,
+    progress: Progress = silent,
+    maps: ProbabilityMaps | None = None,
+) -> list[Plume]:
+    """One row for each origin, in order. The origins carry their wind."""
+    end = 0.25 if settings.compare else 1.0
+    plumes = _masks(source, origins, settings, part(progress, 0, end / 2), maps)
+    plumes = correct_all(source, plumes, settings, part(progress, end / 2, end * 0.6))
+    plumes = quantify_all(source, plumes, settings, part(progress, end * 0.6, end))
+    if settings.compare:
+        compared = [
+            analyze_all(source, origins, settings.as_published(method), part(progress, n * end, (n + 1) * end))
+            for n, method in enumerate(COMPARED, 1)
+        ]
+        plumes = [_with_comparison(plume, rows) for plume, *rows in zip(plumes, *compared)]
+    return plumes
+
+
+def analyze(
+    path: str | Path,
+    origin: tuple[float, float],
+    wind_speed: float,
+    method: str = "auto",
+    units: str = "auto",
+    **options: Any,
+) -> Plume:
+    """Estimate the emission rate of one source.
+
+    Parameters
+    ----------
+    path
+        An enhancement raster.
+    origin
+        The source's longitude and latitude in WGS 84.
+    wind_speed
+        At 10 m, in m/s.
+    method, units, options
+        The parameters of the `analyze` algorithm in lower case, such as ``wind_from=270``.
+
+    Returns
+    -------
+    Plume
+        With the plume layer's fields as attributes, and the polygon as ``outline``.
+
+    Raises
+    ------
+    PlumeworksError
+        With the cause and the remedy.
+    """
+    given = {"wind_speed": wind_speed, "method": method, "units": units}
+    settings, wind = split_options(options | given, Settings, Wind)
+    if wind_speed is None:
+        raise InputError("There is no wind speed. Give wind_speed in m/s.")
+    row = with_wind(Plume(origin_lon=float(origin[0]), origin_lat=float(origin[1])), wind)
+    with EnhancementRaster(path, settings) as source:
+        plumes = analyze_all(source, [row], settings)
+    require_one(plumes)
+    return plumes[0]

@@ -1,0 +1,44 @@
+"""The background step: a row gains the mean of the ring around its mask."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ...base.plume import RATE_FIELDS, Plume
+from ...base.scene import SceneSource
+from ...science.background.noise import MIN_BACKGROUND_PIXELS, noise_around
+from ...science.background.ring import Ring, background_ring
+from ...science.masking.patch import Patch
+from .flagging import checked
+from .patches import patch_of
+from .provenance import in_scene
+from .settings import Settings
+
+__all__ = ["BACKGROUND_FIELDS", "correct_background", "ring_of"]
+
+BACKGROUND_FIELDS = ("background_ppm_m", "bg_sd_ppm_m", "bg_pixels")
+
+
+def ring_of(patch: Patch, settings: Settings) -> Ring:
+    values = patch.scene.values
+    return background_ring(values, patch.outline, patch.others, settings.ring_inner, settings.ring_outer)
+
+
+def correct_background(source: SceneSource, plume: Plume, settings: Settings, others: Sequence[Plume] = ()) -> Plume:
+    """Correct where the settings call for it. An earlier mass and rate are then out of date, and cleared."""
+    if plume.outline is None or not settings.corrects_background(plume.method):
+        return plume
+    patch = patch_of(source, plume, others, settings.ring_outer)
+    ring = ring_of(patch, settings)
+    plume = in_scene(plume, source, settings).without([*RATE_FIELDS, *BACKGROUND_FIELDS, "ime_kg"])
+    plume = replace(plume, bg_pixels=ring.pixels).recording(settings.of("ring") | {"background": "on"})
+    plume = checked(plume, ring=ring, rate=None)
+    if ring.pixels < MIN_BACKGROUND_PIXELS:
+        return plume.remarking(ring="The background could not be corrected.")
+    noise = noise_around(patch.scene.values, patch.outline | patch.others)
+    return replace(
+        plume.remarking(ring=None),
+        background_ppm_m=float(patch.scene.values[ring.mask].mean(dtype=float)),
+        bg_sd_ppm_m=noise.sd_of_sum(ring.mask * noise.scatter) / ring.pixels,
+    )

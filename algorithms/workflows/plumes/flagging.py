@@ -1,0 +1,23 @@
+"""Run a step's quality checks on a row."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+from ...base.plume import Plume
+from ...science.vetting.checks import CHECKS
+
+__all__ = ["checked"]
+
+
+def checked(plume: Plume, **evidence: Any) -> Plume:
+    """Decide anew the flags of each named step from its evidence, or clear them for None. The status follows."""
+    flags = [
+        flag
+        for flag, one in CHECKS.items()
+        if (one.step not in evidence and flag in plume.flag_names)
+        or (evidence.get(one.step) is not None and one.fires(evidence[one.step]))
+    ]
+    flags += sorted(set(plume.flag_names) - set(CHECKS))
+    return replace(plume, flags=",".join(flags), status="flagged" if flags else "ok")

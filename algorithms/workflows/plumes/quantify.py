@@ -1,0 +1,139 @@
+"""The rate step: from a row with an outline to an emission rate."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
+
+import numpy as np
+
+from ...base.plume import RATE_FIELDS, Plume
+from ...base.scene import SceneInfo, SceneSource
+from ...science.background.noise import Noise, noise_around
+from ...science.masking.patch import Patch
+from ...science.quantification.flux import Flux, cross_sectional_flux
+from ...science.quantification.ime import Measurement, ime_rate
+from ...science.quantification.mass import drawn_mask_spread, kg_m2_per_ppm_m, weigh
+from ...science.quantification.profile import Profile, profile_of
+from ...science.vetting.rate_checks import RateEvidence
+from ..wind.row_wind import speed_and_error
+from .detection_limit import with_detection_limit
+from .flagging import checked
+from .patches import patch_of
+from .provenance import in_scene
+from .recipe import RateRecipe, rate_recipe
+from .settings import Settings
+
+__all__ = ["Quantified", "quantify_plume"]
+
+
+_WITHHELD = "The rate is withheld because of its flags."
+_NO_MASS = "The outline holds no gas above the background."
+_SEA_LEVEL = "Sea level is assumed; each 1000 m of elevation would lower the rate by 9 %."
+
+
+@dataclass(frozen=True, eq=False)
+class Quantified:
+    plume: Plume
+    patch: Patch | None = None
+    flux: Flux | None = None
+
+
+def _as_drawn(plume: Plume, patch: Patch) -> Plume:
+    """Notice an edit of our outline, and give a drawn one an origin."""
+    scene, pixels = patch.scene, int(np.count_nonzero(patch.mask))
+    if plume.mask_method and plume.pixels is not None and plume.pixels != pixels:
+        plume = replace(plume, edited=1)
+    if plume.origin is None:
+        row, col = np.unravel_index(np.where(patch.mask, scene.values, -np.inf).argmax(), patch.mask.shape)
+        (lon,), (lat,) = scene.grid.lonlat(col + 0.5, row + 0.5)
+        plume = replace(plume, origin_lon=float(lon), origin_lat=float(lat))
+        plume = plume.remarking(origin="The origin is taken at the strongest pixel.")
+    area_m2 = float(scene.grid.areas_m2[patch.mask].sum(dtype=float))
+    return replace(plume, pixels=pixels, area_m2=area_m2, pixel_m=plume.pixel_m or scene.grid.pixel_m)
+
+
+def _with_inputs(plume: Plume, info: SceneInfo, recipe: RateRecipe, settings: Settings) -> Plume:
+    """Record all that the rate is computed from, and what had to be assumed."""
+    speed, speed_sd = speed_and_error(plume)
+    standard = recipe.method.standard_atmosphere
+    at_sea_level = standard and info.unit == "ppm_m" and recipe.elevation_m is None
+    plume = replace(
+        plume,
+        method=recipe.name,
+        elevation_m=recipe.elevation_m,
+        kg_m2_per_ppm_m=kg_m2_per_ppm_m(info, standard, recipe.elevation_m),
+        wind_sd_m_s=speed_sd,
+        wind_source=plume.wind_source or "given",
+    )
+    return plume.remarking(reading=info.remark, elevation=_SEA_LEVEL if at_sea_level else None).recording(
+        settings.of("rate")
+        | {"method": recipe.name, "elevation": recipe.elevation_m}
+        | {"background": "on" if plume.bg_pixels is not None else "off"}
+        | {"wind_speed": speed, "wind_sd": speed_sd, "wind_from": plume.wind_from_deg}
+        | {"calibration_line": asdict(recipe.line) if recipe.line else None}
+    )
+
+
+def _kg_per_ppm_m(plume: Plume, patch: Patch) -> np.ndarray:
+    return (plume.kg_m2_per_ppm_m or 0.0) * patch.scene.grid.areas_m2.astype(float)
+
+
+def _weighed(plume: Plume, patch: Patch, noise: Noise, recipe: RateRecipe) -> Measurement:
+    background, chord = (plume.background_ppm_m or 0.0, plume.bg_sd_ppm_m or 0.0), recipe.method.chord
+    spread = plume.mask_spread
+    if spread is None or plume.edited:
+        spread = max(spread or 0.0, drawn_mask_spread(patch.scene, patch.mask, background[0], chord))
+    return weigh(patch, noise, _kg_per_ppm_m(plume, patch), background, spread, chord, recipe.share)
+
+
+def _profile(plume: Plume, patch: Patch, noise: Noise, recipe: RateRecipe) -> Profile:
+    origin = patch.scene.grid.pixel(plume.origin_lon or 0, plume.origin_lat or 0)
+    level = noise.level if plume.background_ppm_m is None else plume.background_ppm_m
+    return profile_of(patch, origin, level, _kg_per_ppm_m(plume, patch) * recipe.share)
+
+
+def _vetted(plume: Plume, patch: Patch, noise: Noise, profile: Profile, recipe: RateRecipe) -> Plume:
+    evidence = RateEvidence(
+        patch,
+        noise,
+        profile,
+        wind_m_s=plume.wind_m_s or 0.0,
+        wind_from_deg=plume.wind_from_deg,
+        corrected=plume.background_ppm_m is not None,
+        method=recipe.method,
+        mask_recipe=plume.mask_method,
+        fitted_method=recipe.fitted_method,
+        fitted_corrected=recipe.fitted_corrected,
+        pixel_m=plume.pixel_m or 0.0,
+    )
+    return checked(plume, shape=patch, rate=evidence)
+
+
+def quantify_plume(source: SceneSource, plume: Plume, settings: Settings, others: Sequence[Plume] = ()) -> Quantified:
+    """Weigh a row's outline with the row's wind."""
+    if plume.outline is None and plume.status in ("no_plume", "failed"):
+        return Quantified(with_detection_limit(source, plume, settings))
+    wind = speed_and_error(plume)
+    patch = patch_of(source, plume, others)
+    recipe = rate_recipe(plume, patch.scene.info, settings)
+    plume = in_scene(plume.without(RATE_FIELDS).remarking(withheld=None, no_mass=None), source, settings)
+    plume = _with_inputs(_as_drawn(plume, patch), patch.scene.info, recipe, settings)
+
+    noise = noise_around(patch.scene.values, patch.outline | patch.others)
+    mass = _weighed(plume, patch, noise, recipe)
+    plume = replace(plume, ime_kg=mass.ime_kg, length_m=mass.length_m, noise_ppm_m=plume.noise_ppm_m or noise.scatter)
+    if mass.ime_kg <= 0:
+        return Quantified(replace(plume, status="no_plume", flags="").remarking(no_mass=_NO_MASS), patch)
+
+    rate = ime_rate(mass, recipe.method, *wind, recipe.line, settings.seed)
+    profile = _profile(plume, patch, noise, recipe)
+    flux = cross_sectional_flux(profile.along_m, profile.mass_kg, patch.scene.grid.pixel_m, *wind)
+    plume = replace(plume, **asdict(rate), axis_deg=profile.axis_deg)
+    if flux:
+        plume = replace(plume, flux_kg_h=flux.rate_kg_h, flux_sd_kg_h=flux.sd_kg_h)
+
+    plume = _vetted(plume, patch, noise, profile, recipe)
+    if settings.withhold and plume.flags:
+        return Quantified(plume.without(RATE_FIELDS).remarking(withheld=_WITHHELD), patch)
+    return Quantified(plume, patch, flux)

@@ -1,0 +1,1 @@
+"""PoD models applied to scenes and tables."""

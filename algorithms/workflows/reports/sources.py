@@ -1,0 +1,62 @@
+"""A plume layer by source: its observations over time, and how often it was emitting."""
+
+from __future__ import annotations
+
+import statistics
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import cKDTree
+
+from ...base.plume import Plume
+
+__all__ = ["SAME_SOURCE_M", "Source", "group_by_source"]
+
+SAME_SOURCE_M = 150
+_EARTH_RADIUS_M = 6_371_000
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    observations: list[Plume]  # in order of time; a failed row saw nothing, and is not one
+
+    @property
+    def detections(self) -> list[Plume]:
+        return [plume for plume in self.observations if plume.status != "no_plume" and plume.review != "rejected"]
+
+    @property
+    def persistence(self) -> float:
+        return len(self.detections) / len(self.observations)
+
+    @property
+    def mean_rate_kg_h(self) -> float | None:
+        """While emitting."""
+        rates = [plume.rate_kg_h for plume in self.detections if plume.rate_kg_h is not None]
+        return statistics.fmean(rates) if rates else None
+
+
+def _clusters(plumes: Sequence[Plume]) -> list[int]:
+    lon, lat = np.radians(np.array([plume.origin for plume in plumes])).T
+    tree = cKDTree(
+        _EARTH_RADIUS_M * np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+    )
+    links = tree.sparse_distance_matrix(tree, SAME_SOURCE_M, output_type="coo_matrix")
+    links.data[:] = 1
+    return connected_components(links, directed=False)[1].tolist()
+
+
+def group_by_source(plumes: Sequence[Plume]) -> list[Source]:
+    """By `source_id`; rows without one by origins that lie close together."""
+    seen = sorted((plume for plume in plumes if plume.status != "failed"), key=lambda plume: plume.acquired or "")
+    groups: dict[object, Source] = {}
+    for plume in seen:
+        if plume.source_id:
+            groups.setdefault(plume.source_id, Source(plume.source_id, [])).observations.append(plume)
+    loose = [plume for plume in seen if not plume.source_id and plume.origin]
+    for plume, cluster in zip(loose, _clusters(loose) if loose else ()):
+        name = f"{plume.origin_lat:.4f}, {plume.origin_lon:.4f}"
+        groups.setdefault(cluster, Source(name, [])).observations.append(plume)
+    return list(groups.values())

@@ -1,0 +1,32 @@
+"""The multispectral retrieval's settings."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ...base.options import check_options, option
+
+__all__ = ["Multispectral"]
+
+
+@dataclass(frozen=True)
+class Multispectral:
+    method: str = option(
+        "auto",
+        "Method",
+        "auto is multipass with a reference, else regression for WorldView-3 and ratio for the others.",
+        choices=("auto", "regression", "ratio", "multipass"),
+        advanced=False,
+    )
+    target: str = option("B7", "WorldView-3 band", "B8 absorbs more, but follows the surface.", choices=("B7", "B8"))
+    subtract: str = option(
+        "before",
+        "Subtract the reference",
+        "Before inversion, the surface cancels whatever each date's satellite and angles. After inversion, each "
+        "date goes through its own absorption curve, as in Varon et al. 2021.",
+        choices=("before", "after"),
+    )
+    coregister: bool = option(True, "Co-register references", "Measure and remove their shift. Needs scikit-image.")
+
+    def __post_init__(self) -> None:
+        check_options(self)

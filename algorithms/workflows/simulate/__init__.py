@@ -1,0 +1,1 @@
+"""Simulated products, and detection trials."""

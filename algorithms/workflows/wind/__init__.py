@@ -1,0 +1,1 @@
+"""The wind on a plume row."""

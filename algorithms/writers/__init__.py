@@ -1,1 +1,0 @@
-"""Writers: every output appears whole or not at all."""

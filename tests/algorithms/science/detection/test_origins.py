@@ -1,0 +1,75 @@
+import math
+
+import numpy as np
+import pytest
+from affine import Affine
+from scipy import ndimage
+
+from plumeworks.algorithms.base.errors import InputError
+from plumeworks.algorithms.base.wind import Wind
+from plumeworks.algorithms.formats.enhancement.raster import EnhancementRaster
+from plumeworks.algorithms.science.detection.detectors import DETECTORS, Detector
+from plumeworks.algorithms.science.detection.origins import detect
+from support import scenes
+
+WEST = Wind(3, None, 270)
+each_detector = pytest.mark.parametrize("method", DETECTORS)
+
+
+def places(origins):
+    return np.array([(origin.col, origin.row) for origin in origins])
+
+
+@each_detector
+@pytest.mark.parametrize("seed", range(3))
+def test_the_les_plume(shared, method, seed):
+    les = scenes.Les(shared)
+    (origin,) = detect(
+        scenes.in_memory(les.values(1000, seed), les.transform, les.crs), Detector(method), Wind(2.693, None, 180)
+    )
+    assert 20 * math.dist((origin.col, origin.row), les.pixel) < 150
+    assert origin.box_rate_kg_h == pytest.approx(1000, rel=0.35)
+
+
+@each_detector
+def test_the_real_emit_plume(emit_plume, method):
+    with EnhancementRaster(emit_plume) as raster:
+        scene = raster.read(raster.grid.box)
+    (origin,) = detect(scene, Detector(method), Wind(6.05, None, 235))
+    assert math.dist((origin.col, origin.row), scene.grid.pixel(113.26868, 37.9598)) < 4
+
+
+@each_detector
+@pytest.mark.parametrize("blur", [0, 0.85])
+def test_nothing_in_noise_with_gaps_a_gradient_a_step_and_hot_pixels(method, blur):
+    for seed in range(4):
+        values = ndimage.gaussian_filter(scenes.noise(seed=seed, shape=(400, 400)), blur)
+        values[:, 290:] *= 3
+        values += np.linspace(500, 900, 400)
+        values[100:180, 50:200] = values[::37] = values[np.tril_indices(400, -250)] = np.nan
+        values[50, 50] = 1e5
+        assert detect(scenes.in_memory(values), Detector(method), WEST) == []
+
+
+@each_detector
+@pytest.mark.parametrize(("scale", "pixel_m"), [(1, 30), (40, 3.7), (0.1, 300)])
+def test_ranked_in_any_scale_and_pixel_size(method, scale, pixel_m):
+    values = scale * (scenes.plume(600) + scenes.plume(2000, source=(20.5, 30.5)) + scenes.noise())
+    found = detect(scenes.in_memory(values, scenes.TRANSFORM * Affine.scale(pixel_m / 30)), Detector(method), WEST)
+    assert np.allclose(places(found), [(20.5, 30.5), scenes.SOURCE], atol=1.1)
+
+
+def test_the_growing_box_gives_the_flux_of_a_gaussian_plume():
+    (origin,) = detect(scenes.in_memory(scenes.plume(3000) + scenes.noise(30)), Detector("divergence"), WEST)
+    assert origin.box_rate_kg_h == pytest.approx(3000, rel=0.03)
+
+
+def test_the_upwind_end_is_found_without_a_wind_and_a_loose_puff_is_no_source():
+    values = scenes.plume(2500) + scenes.noise()
+    values[:, 85:97] = scenes.noise(seed=1)[:, 85:97]
+    assert np.allclose(places(detect(scenes.in_memory(values[:, ::-1]), Detector(), Wind())), [(139.5, 80.5)], atol=1.1)
+
+
+def test_divergence_needs_the_wind():
+    with pytest.raises(InputError, match="WIND_FROM"):
+        detect(scenes.in_memory(scenes.noise()), Detector("divergence"), Wind(3))

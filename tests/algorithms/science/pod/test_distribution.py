@@ -1,0 +1,40 @@
+import numpy as np
+import pytest
+from scipy.stats import norm
+
+from plumeworks.algorithms.base.table import Screen, Table
+from plumeworks.algorithms.formats.catalogues.plume_catalogue import CatalogueColumns, read_catalogue
+from plumeworks.algorithms.science.pod.distribution import Catalogue, distribution
+
+
+def test_weighting_recovers_a_heavy_tailed_population_and_what_another_instrument_sees():
+    rng = np.random.default_rng(0)
+    rates = 40 * (1 + rng.pareto(1.6, 30_000))
+    pod, other = norm.cdf(np.log(rates / 90) / 0.7), norm.cdf(np.log(rates / 600) / 0.5)
+    seen = rng.random(rates.size) < pod
+    catalogue = Catalogue(rates[seen], np.arange(seen.sum()), np.ones(seen.sum()), pod[seen], other[seen])
+    observed, weighted, theirs, _ = distribution(catalogue, 500, 0.1, bootstrap=200)
+    assert observed.plumes_kg_h.value < 0.7 * rates.sum()
+    assert weighted.plumes_kg_h.value == pytest.approx(rates.sum(), rel=0.02)
+    assert weighted.plumes_kg_h.low < rates.sum() < weighted.plumes_kg_h.high
+    assert weighted.above.value == pytest.approx(rates[rates > 500].sum() / rates.sum(), rel=0.03)
+    assert theirs.plumes_kg_h.value == pytest.approx(rates @ other, rel=0.03)
+
+
+def test_weighting_moves_emissions_out_of_the_dispersed_share_down_to_the_floor():
+    catalogue = Catalogue(np.array([100.0, 900]), np.arange(2), np.ones(2), np.array([0.01, 1]))
+    shares = [
+        [getattr(row, name).value for name in ("below", "above", "dispersed")]
+        for row in distribution(catalogue, 500, 0.2, 1000, bootstrap=0)
+    ]
+    assert np.allclose(shares, [[0.05, 0.45, 0.5], [0.25, 0.45, 0.3]])
+
+
+def test_persistence_counts_non_detections_but_not_failures():
+    columns = {
+        "source_id": list("aaaaab"),
+        "status": ["ok", "ok", "flagged", "no_plume", "failed", "ok"],
+        "rate_kg_h": [100, 300, None, None, None, 50],
+    }
+    catalogue, _ = read_catalogue(Table("t", columns, list(range(6))), CatalogueColumns(persistence=True), Screen(6))
+    assert catalogue.rate_kg_h @ catalogue.weight == pytest.approx(200 * 3 / 4 + 50)

@@ -1,0 +1,76 @@
+import numpy as np
+import pytest
+
+from plumeworks.algorithms.base.errors import InputError
+from plumeworks.algorithms.science.pod.curve import detection_limit, limit_interval, probability
+from plumeworks.algorithms.science.pod.diagnostics import area_under_roc, roc, variants
+from plumeworks.algorithms.science.pod.fit import Releases, fit_pod
+from plumeworks.algorithms.science.pod.models import LINKS, OFFSET_PREDICTORS, PRESETS, Conditions
+from support import plain
+
+TRUE = PRESETS["ghgsat"]
+
+
+@pytest.mark.parametrize("link", LINKS)
+@pytest.mark.parametrize("predictor", OFFSET_PREDICTORS)
+def test_recovers_parameters_and_agrees_with_scipy(predictor, link):
+    true = PRESETS[f"ghgsat_{predictor}_{link}"]
+    releases = plain.releases(20_000, 1, true)
+    fit = fit_pod(releases, predictor, link)
+    found = fit.model.mu, fit.model.sigma, fit.model.u0_m_s
+    assert found == pytest.approx((true.mu, true.sigma, true.u0_m_s), rel=0.1)
+    assert fit.nll == pytest.approx(plain.pod_by_scipy(releases, [0.5, 0.5, 1], 1, predictor, link).fun, abs=1e-3)
+
+
+def test_intervals_cover_as_they_claim():
+    covered = []
+    for seed in range(200):
+        model = fit_pod(plain.releases(125, seed), bootstrap=300, seed=seed).model
+        intervals = {pod: limit_interval(model, pod, TRUE.reference) for pod in (0.1, 0.5, 0.9)}
+        covered.append(
+            [low <= detection_limit(TRUE, pod, TRUE.reference) <= high for pod, (low, high, _) in intervals.items()]
+        )
+    # Three standard errors of 200 trials.
+    assert np.mean(covered, axis=0) == pytest.approx(0.95, abs=0.046)
+
+
+def test_the_bootstrap_is_seeded():
+    first, again, other = (fit_pod(plain.releases(60, 0), bootstrap=20, seed=seed).model for seed in (1, 1, 2))
+    assert first == again != other
+
+
+def test_the_true_variables_win_the_comparison():
+    fits = variants(plain.releases(1500, 2), TRUE.reference)
+    assert len(fits) == 4 * 2 + 4 * 8
+    assert {"wind_m_s", "noise_mol_m2"} <= set(fits[0].model.variables) and fits[0].model.predictor != "heuristic"
+    assert fits[0].aicc == pytest.approx(2 * fits[0].nll + 6 + 24 / 1496)
+    assert fits[0].bic == pytest.approx(2 * fits[0].nll + 3 * np.log(1500))
+
+
+def test_separation_by_rate_and_wind_together_gives_a_bracket_and_no_curve():
+    wind, rate = np.tile([1.0, 3, 6], 6), np.repeat([20.0, 40, 70, 110, 170, 260], 3)
+    model = fit_pod(Releases(rate, rate > 25 * (wind + 1), Conditions(wind)), bootstrap=100).model
+    low, high, _ = limit_interval(model, 0.5, model.reference)
+    assert 70 <= low < 100 < high <= 110.001 and not model.bootstrap
+    with pytest.raises(InputError, match="separated"):
+        probability(model, 100, model.reference)
+
+
+@pytest.mark.parametrize(
+    ("detected", "message"),
+    [
+        ([0, 1, 1], "too few"),
+        ([1] * 12, "no misses"),
+        ([0] * 12, "no detections"),
+        ([1] * 5 + [0, 1] + [0] * 5, "likelier"),
+    ],
+)
+def test_what_cannot_be_fitted(detected, message):
+    with pytest.raises(InputError, match=message):
+        fit_pod(Releases(10.0 + np.arange(len(detected)), np.array(detected, bool)))
+
+
+def test_roc():
+    score, detected = np.array([1, 2, 3, 3, 5.0]), np.array([0, 1, 0, 1, 1], bool)
+    misses, hits = roc(score, detected)
+    assert area_under_roc(score, detected) == 4.5 / 6 == pytest.approx(np.diff(misses) @ (hits[1:] + hits[:-1]) / 2)

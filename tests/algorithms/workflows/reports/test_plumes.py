@@ -1,0 +1,54 @@
+import csv
+import json
+import re
+from dataclasses import replace
+
+import pytest
+
+from plumeworks.algorithms import analyze
+from plumeworks.algorithms.formats.catalogues.carbon_mapper import carbon_mapper_csv, carbon_mapper_geojson
+from plumeworks.algorithms.formats.tables.plume_table import plumes_of
+from plumeworks.algorithms.formats.tables.spreadsheets import read_table
+from plumeworks.algorithms.workflows.reports.plumes import plume_report
+from plumeworks.algorithms.workflows.reports.sources import group_by_source
+from support import scenes
+
+HOSTILE = '=HYPERLINK("x") <script>alert(1)</script> $\\frac$'
+
+
+@pytest.fixture
+def plumes(scene):
+    found = replace(analyze(scene, scenes.ORIGIN, 3, wind_from=270), acquired="2023-06-01T17:45:00Z")
+    later = {"acquired": "2023-07-01T17:45:00Z", "origin_lat": found.origin_lat + 0.0005}
+    return [
+        replace(found, plume_id=HOSTILE, note=HOSTILE),
+        replace(scenes.origin(), status="no_plume", q90_kg_h=150.0, **later),
+        replace(found, review="rejected"),
+        scenes.origin().failed("Cloud."),
+        replace(found, source_id=HOSTILE, scene="moved.tif"),
+    ]
+
+
+def test_persistence_counts_looks_that_could_have_seen(plumes):
+    named, nearby = group_by_source(plumes)
+    assert (named.name, named.persistence) == (HOSTILE, 1)
+    assert (nearby.persistence, nearby.mean_rate_kg_h) == (1 / 3, plumes[0].rate_kg_h)
+
+
+def test_the_report_is_self_contained_and_text_stays_text(plumes):
+    page = plume_report(plumes, HOSTILE)
+    assert "<script" not in page and "&lt;script&gt;" in page
+    assert [source[:11] for source in re.findall(r'(?:src|href)="([^"]*)"', page)] == ["data:image/"] * 5
+    assert "The scene is not shown" in page and "from the wind" in page and "Cloud." in page
+
+
+def test_exports_have_carbon_mappers_columns_and_read_back(plumes, shared, tmp_path):
+    text = carbon_mapper_csv(plumes)
+    first, _ = csv.DictReader(text.lstrip("\ufeff").splitlines())
+    theirs = (shared / "catalogues" / "carbonmapper_permian_export.csv").read_text().partition("\n")[0].split(",")
+    assert set(first) - set(theirs) == {"source_id", "method", "flags", "review", "note"}
+    assert first["note"] == f"'{HOSTILE}" and float(first["plume_longitude"]) == plumes[0].origin_lon < 0
+    assert json.loads(carbon_mapper_geojson(plumes))["features"][0]["properties"]["note"] == HOSTILE
+    (tmp_path / "export.csv").write_text(text, "utf-8")
+    origin = next(plumes_of(read_table(tmp_path / "export.csv")))
+    assert (origin.origin, origin.wind_m_s, origin.acquired) == (plumes[0].origin, 3, plumes[0].acquired)
