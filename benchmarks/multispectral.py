@@ -14,12 +14,13 @@ from support import bands, scenes
 SIDE = 5490
 
 
-def tile(folder: Path, craft: str, seed: int) -> Path:
+def tile(folder: Path, craft: str, seed: int, colour: bool = False) -> Path:
     patch = bands.ground("sentinel2a", np.zeros((SIDE // 9,) * 2), contrast=0.02)
     stack = np.roll(np.tile(patch, (1, 9, 9)), seed, axis=1)
     # Sensor noise makes the JPEG 2000 as slow to decode as a real one.
     stack += scenes.noise(0.002, seed, stack.shape)
-    return bands.sentinel2(folder, stack, craft)
+    colours = np.array([1.0, 0.8, 0.6], "f4")[:, None, None] * stack[0] if colour else ()
+    return bands.sentinel2(folder, stack, craft, colours=colours)
 
 
 def main(folder: Path) -> None:
@@ -30,6 +31,10 @@ def main(folder: Path) -> None:
         seconds, _, peak_mb = alone(retrieve_multispectral, str(scene), folder / "out.tif", references=references)
         show(f"{name}, time", seconds, "s", 15)
         show(f"{name}, peak memory", peak_mb, "MB", 1000)
+    scene = tile(folder / "colour", "Sentinel-2A", 0, colour=True)
+    seconds, _, peak_mb = alone(retrieve_multispectral, str(scene), folder / "out.tif")
+    show("One date with its visible bands, time", seconds, "s")
+    show("One date with its visible bands, peak memory", peak_mb, "MB", 1000)
 
 
 if __name__ == "__main__":

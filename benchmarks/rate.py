@@ -42,7 +42,7 @@ def wedges(values: np.ndarray, pixel_m: float, rounds: int) -> None:
     scene, origin = scenes.in_memory(values[crop, crop], scenes.TRANSFORM * Affine.scale(pixel_m / 30)), (reach, reach)
     settings = Settings().mask_values("carbonmapper", "ch4", pixel_m)
     calls = {
-        "ours": lambda: wedge_mask(Search(scene, origin, settings)).mask,
+        "ours": lambda: wedge_mask(Search.of(scene, origin, settings)).mask,
         "plain": lambda: plain.wedge_mask(scene.values, origin, scene.grid.frame)[0],
     }
     show(

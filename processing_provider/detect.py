@@ -22,6 +22,7 @@ _FIELDS = {
     "wind_m_s": float,
     "wind_from_deg": float,
     "acquired": str,
+    "flags": str,
 }
 
 
@@ -29,7 +30,7 @@ class Detect(Algorithm):
     """Searches a scene for plumes, and gives a ranked origin at the upwind end of each, in the raster's CRS.
 
     The score is in σ of the local noise. With a wind's speed and direction, each origin also has the divergence
-    integral's growing-box rate. Surface features can score high too, so review the result.
+    integral's growing-box rate. What looks like a feature of the ground has the flag surface, and is ranked last.
 
     Next: Analyze, or the dock's review queue.
     """
@@ -61,6 +62,7 @@ class Detect(Algorithm):
         for rank, (origin, plume) in enumerate(zip(origins, as_plumes(origins, scene)), 1):
             values = vars(plume) | vars(origin) | {"rank": rank, "found_px": origin.pixels, "detector": detector.method}
             values |= {"wind_m_s": wind.wind_speed, "wind_from_deg": wind.wind_from}
+            values["flags"] = "surface" if origin.on_surface else ""
             point = QgsGeometry.fromPointXY(QgsPointXY(*scene.grid.transform * (origin.col, origin.row)))
             features.append(make_feature(fields, (values[name] for name in _FIELDS), point))
         run.write_features(

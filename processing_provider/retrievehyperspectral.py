@@ -25,7 +25,9 @@ class RetrieveHyperspectral(Algorithm):
             *p.of_options(Hyperspectral),
             *p.of_options(Acquisition, "angles"),
             p.extent("Limits the output, and the costly fit, to this area."),
-            p.raster_output("OUTPUT", "Enhancement", "In ppm·m; band 2 is its 1σ error."),
+            p.raster_output(
+                "OUTPUT", "Enhancement", "In ppm·m; band 2 is its 1σ error, and the rest show the surface."
+            ),
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
@@ -36,4 +38,5 @@ class RetrieveHyperspectral(Algorithm):
         given, settings = run.build(Acquisition), run.build(Hyperspectral)
         result = retrieve_hyperspectral(source, output, given, settings, extent_outline(run), run.progress)
         run.warn(*result.remarks)
-        return {"BEYOND_TABLE": result.beyond_table}
+        run.log(result.tally.words)
+        return {"BEYOND_TABLE": result.beyond_table, "SCREENED_SHARE": result.tally.screened_share}

@@ -31,7 +31,9 @@ class RetrieveMultispectral(Algorithm):
             p.described(references, "Products of the same place without the plume, in any of those forms."),
             p.layer("PARTS", "Parts fitted apart", "Polygons, such as a mosaic's strips.", p.POLYGONS, optional=True),
             p.extent("Limits the work, and the fit, to this area."),
-            p.raster_output("OUTPUT", "Enhancement", "In ppm·m; band 2 is its 1σ error."),
+            p.raster_output(
+                "OUTPUT", "Enhancement", "In ppm·m; band 2 is its 1σ error, and the rest show the surface."
+            ),
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
@@ -58,4 +60,5 @@ class RetrieveMultispectral(Algorithm):
             run.progress,
         )
         run.warn(*result.remarks)
-        return {"BEYOND_TABLE": result.beyond_table}
+        run.log(result.tally.words)
+        return {"BEYOND_TABLE": result.beyond_table, "SCREENED_SHARE": result.tally.screened_share}

@@ -27,7 +27,9 @@ def _write() -> str:
         dunes = sum(
             weight * correlated_noise(scene.grid.shape, rho, rng) for rho, weight in ((0.98, 0.03), (0.6, 0.01))
         )
-        Simulation(SOURCE).write(path, replace(scene, sigma=None, albedo=np.asarray(0.3 + dunes)), EXAMPLE_ORIGIN)
+        Simulation(SOURCE).write(
+            path, replace(scene, sigma=None, surface={"albedo": np.asarray(0.3 + dunes)}), EXAMPLE_ORIGIN
+        )
     return str(path)
 
 

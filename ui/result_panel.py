@@ -20,6 +20,8 @@ _PARTS = {"wind": "sd_wind_kg_h", "retrieval": "sd_retrieval_kg_h", "mask": "sd_
 
 
 def _rate(plume: Plume) -> str:
+    if plume.status == "no_plume" and plume.unseen:
+        return "Cannot tell"
     if plume.rate_kg_h is None:
         return {"no_plume": "No plume", "failed": "Failed (see tooltip)"}.get(plume.status, "Enter the wind speed")
     digits = int(plume.rate_kg_h < 20)

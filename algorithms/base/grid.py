@@ -26,6 +26,7 @@ __all__ = [
     "Box",
     "Grid",
     "bounding_box",
+    "box_within",
     "grow_box",
     "reproject",
     "strips",
@@ -72,6 +73,12 @@ def grow_box(box: Box, margin: int, shape: tuple[int, ...]) -> Box:
         slice(min(max(side.start - margin, 0), size), max(min(side.stop + margin, size), 0))
         for side, size in zip(box, shape)
     )
+    return rows, cols
+
+
+def box_within(box: Box, outer: Box) -> Box:
+    """The same pixels, counted from the corner of a box that holds them."""
+    rows, cols = (slice(side.start - at.start, side.stop - at.start) for side, at in zip(box, outer))
     return rows, cols
 
 

@@ -17,7 +17,7 @@ class Mask:
     module: str
     defaults: dict[str, float]
     co2_threshold: float | None = None
-    min_radius_px: int = 0
+    min_radius_px: int = 24  # a published radius would not hold a plume in coarse pixels
 
 
 _WEDGES = {
@@ -53,6 +53,7 @@ MASKS = {
             "min_eccentricity": 0,
             "max_eccentricity": 0.9995,
         },
+        min_radius_px=100,
     ),
 }
 

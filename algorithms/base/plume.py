@@ -64,11 +64,11 @@ class Plume:
     bg_sd_ppm_m: float | None = _field("1σ error of that mean.")
     bg_pixels: int | None = _field("Pixels in the ring.")
     noise_ppm_m: float | None = _field("Scatter of the background near the origin.")
-    snr: float | None = _field("The mask's mass over its noise, allowing for correlation.")
+    snr: float | None = _field("The mask's mass over the scatter of that sum elsewhere in the scene.")
     pixel_m: float | None = _field("Square root of a pixel's ground area.")
     kg_m2_per_ppm_m: float | None = _field("The unit factor behind ime_kg.")
     elevation_m: float | None = _field("Ground elevation, where known.")
-    mask_method: str | None = _field("The mask's recipe. Empty for a drawn polygon.")
+    mask_method: str | None = _field("The mask's recipe. provider for a file's own cut; empty for a drawn polygon.")
     mask_spread: float | None = _field("Relative 1σ spread between the recipe's candidate masks.")
     edited: int = _field("1 if the mask was changed by hand.", 0)
     scene: str | None = _field("The raster's path.")
@@ -83,6 +83,8 @@ class Plume:
     outline: Outline | None = dataclasses.field(default=None, repr=False)
     # Later fields follow the outline, so that positional arguments keep their meaning.
     message_parts: str | None = _field("JSON: the message's sentences by topic, so that a later step can revise them.")
+    start_lon: float | None = _field("With the flag other_source: where that gas seems to begin, in WGS 84.")
+    start_lat: float | None = _field("Its latitude.")
 
     @property
     def origin(self) -> tuple[float, float] | None:
@@ -93,6 +95,11 @@ class Plume:
     @property
     def flag_names(self) -> list[str]:
         return [name for name in self.flags.split(",") if name]
+
+    @property
+    def unseen(self) -> bool:
+        """Whether the row says nothing of its site: it failed, or the scene could not have shown a plume there."""
+        return self.status == "failed" or (self.status == "no_plume" and bool(self.flags))
 
     @property
     def remarks(self) -> dict[str, str]:

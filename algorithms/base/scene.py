@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
+from enum import IntEnum
 from functools import cached_property
 
 import numpy as np
@@ -11,9 +12,32 @@ import numpy as np
 from .errors import InputError
 from .grid import Box, Grid
 
-__all__ = ["MAX_WINDOW_PIXELS", "Scene", "SceneInfo", "SceneSource", "check_window"]
+__all__ = [
+    "COLOURS",
+    "MAX_WINDOW_PIXELS",
+    "SURFACE_BANDS",
+    "Scene",
+    "SceneInfo",
+    "SceneSource",
+    "Screened",
+    "check_window",
+]
 
 MAX_WINDOW_PIXELS = 40_000_000
+
+COLOURS = ("red", "green", "blue")
+# The last two are zero under methane. docs/retrieval.md defines them.
+SURFACE_BANDS = ("albedo", *COLOURS, "change", "spectral_misfit")
+
+
+class Screened(IntEnum):
+    """Stored in rasters, so the numbers must stay. 0 is a pixel that was not screened."""
+
+    CLOUD = 1
+    SHADOW = 2
+    WATER = 3
+    FLARE = 4
+    GLARE = 5  # saturated, or far brighter than the land
 
 
 @dataclass(frozen=True)
@@ -29,18 +53,31 @@ class SceneInfo:
     table_limit_ppm_m: float | None = None  # the retrieval extrapolated above this
     stated_noise_ppm_m: float | None = None
     simulated: bool = False
+    clipped: bool = False  # its low values were set to a floor, as a sparse retrieval's are
+    cutout: str | None = None  # cut to a plume's "mask", or to a looser "outline" that holds no background either
     remark: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Scene:
-    """Enhancement and its 1σ error, in ppm·m with NaN for no data."""
+    """Enhancement and its 1σ error, in ppm·m with NaN for no data.
+
+    `surface` has what is known of the ground, by the names in `SURFACE_BANDS`. `screened` says, as a `Screened`
+    code, why a retrieval left a pixel out. The values were divided by any `sensitivity`, and their noise with them.
+    """
 
     values: np.ndarray
     grid: Grid
     info: SceneInfo = SceneInfo()
     sigma: np.ndarray | None = None
-    albedo: np.ndarray | None = None
+    surface: dict[str, np.ndarray] = field(default_factory=dict)
+    screened: np.ndarray | None = None
+    sensitivity: np.ndarray | None = None
+
+    @cached_property
+    def patched(self) -> np.ndarray:
+        """Screened pixels that have a rougher value all the same. They add to a plume's mass, but prove none."""
+        return np.zeros_like(self.valid) if self.screened is None else self.valid & (self.screened > 0)
 
     @cached_property
     def valid(self) -> np.ndarray:
@@ -54,8 +91,10 @@ class Scene:
         return a * cols + b * rows, c * cols + d * rows
 
     def crop(self, box: Box) -> Scene:
-        sigma, albedo = (None if layer is None else layer[box] for layer in (self.sigma, self.albedo))
-        return Scene(self.values[box], self.grid.crop(box), self.info, sigma, albedo)
+        optional = (self.sigma, self.screened, self.sensitivity)
+        sigma, screened, sensitivity = (None if layer is None else layer[box] for layer in optional)
+        surface = {name: layer[box] for name, layer in self.surface.items()}
+        return Scene(self.values[box], self.grid.crop(box), self.info, sigma, surface, screened, sensitivity)
 
 
 class SceneSource:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy import ndimage
 
-__all__ = ["EIGHT", "dilate", "dilate_cross", "drop_small", "label_large", "pixels_near"]
+__all__ = ["EIGHT", "block_sums", "components_at", "dilate", "dilate_cross", "drop_small", "label_large", "pixels_near"]
 
 EIGHT = np.ones((3, 3), bool)
 
@@ -57,3 +57,21 @@ def pixels_near(
     distance = np.hypot(rows + 0.5 - row, cols + 0.5 - col).ravel().round(4)
     order = np.argsort(distance, kind="stable")[: np.count_nonzero(distance <= distance_px)]
     return rows.ravel()[order], cols.ravel()[order]
+
+
+def components_at(mask: np.ndarray, seeds: np.ndarray) -> np.ndarray:
+    """The clusters of `mask` that hold one of the `seeds`."""
+    labels, count = ndimage.label(mask, EIGHT)
+    seeded = np.zeros(count + 1, bool)
+    seeded[labels[seeds]] = True
+    seeded[0] = False
+    return seeded.take(labels)
+
+
+def block_sums(image: np.ndarray, side: int) -> np.ndarray:
+    """Sums over squares of `side` pixels, as float32. The last squares may be partly outside."""
+    if side == 1:
+        return image.astype(np.float32, copy=False)
+    padded = np.pad(image.astype(np.float32, copy=False), [(0, -size % side) for size in image.shape])
+    rows = sum(padded[start::side] for start in range(side))
+    return np.sum([np.asarray(rows)[:, start::side] for start in range(side)], axis=0)

@@ -30,7 +30,10 @@ from ...algorithms.workflows.plumes.settings import Settings
 POINTS = QgsProcessing.SourceType.TypeVectorPoint
 POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
 ROWS = QgsProcessing.SourceType.TypeVector
-RETRIEVAL_OUTPUTS = {"BEYOND_TABLE": "Pixels beyond the absorption table"}
+RETRIEVAL_OUTPUTS = {
+    "BEYOND_TABLE": "Pixels beyond the absorption table",
+    "SCREENED_SHARE": "Share of the pixels that were screened",
+}
 _FILE_OPTIONS = ("calibration", "pod_model", "wind_file")
 
 

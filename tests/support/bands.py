@@ -2,6 +2,7 @@
 
 import numpy as np
 import rasterio
+from affine import Affine
 from scipy import ndimage
 
 from plumeworks.algorithms.science.retrieval.absorption import band_responses
@@ -23,7 +24,9 @@ def ground(sensor, truth, seed=0, contrast=0.003, mass=None):
     return radiance.absorb(stack, truth, band_responses(sensor, names), mass).transpose(2, 0, 1)
 
 
-def sentinel2(folder, stack, craft="Sentinel-2A", offset=-1000, sun=SUN, level="1C", transform=scenes.TRANSFORM):
+def sentinel2(
+    folder, stack, craft="Sentinel-2A", offset=-1000, sun=SUN, level="1C", transform=scenes.TRANSFORM, colours=()
+):
     safe = folder / f"S2_MSIL{level}_{craft}.SAFE"
     images = safe / "GRANULE" / "L1C_T13SER" / "IMG_DATA"
     images.mkdir(parents=True)
@@ -43,9 +46,13 @@ def sentinel2(folder, stack, craft="Sentinel-2A", offset=-1000, sun=SUN, level="
         f"<Mean_Sun_Angle><ZENITH_ANGLE>{sun}</ZENITH_ANGLE></Mean_Sun_Angle>{views}</Tile>"
     )
     layout = {"reversible": "YES", "quality": 100, "blockxsize": 640, "blockysize": 640}
-    for name, band in zip(("B11", "B12"), stack):
+    finer = [
+        (name, np.kron(band, np.ones((2, 2))), transform * Affine.scale(0.5))
+        for name, band in zip(("B04", "B03", "B02"), colours)
+    ]
+    for name, band, grid in [("B11", stack[0], transform), ("B12", stack[1], transform), *finer]:
         path, size = images / f"T13SER_20230601T175000_{name}.jp2", band.shape[::-1]
-        with rasterio.open(path, "w", "JP2OpenJPEG", *size, 1, scenes.UTM, transform, "uint16", **layout) as image:
+        with rasterio.open(path, "w", "JP2OpenJPEG", *size, 1, scenes.UTM, grid, "uint16", **layout) as image:
             image.write(np.round(band * 10000 - offset).astype("u2"), 1)
     return safe
 

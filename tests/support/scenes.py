@@ -62,8 +62,8 @@ def read(path):
         return dataset.read()
 
 
-def in_memory(values, transform=TRANSFORM, crs=UTM, sigma=None, albedo=None, **info):
-    return Scene(values.astype("f4"), Grid(transform, crs, *values.shape), SceneInfo(**info), sigma, albedo)
+def in_memory(values, transform=TRANSFORM, crs=UTM, sigma=None, surface=None, **info):
+    return Scene(values.astype("f4"), Grid(transform, crs, *values.shape), SceneInfo(**info), sigma, surface or {})
 
 
 def source_of(values, **more):

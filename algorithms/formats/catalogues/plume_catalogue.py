@@ -71,6 +71,7 @@ def read_catalogue(
     rates, per_wind = table.numbers(rate), columns.per_wind or rate == _PER_WIND
     screen.drop(_is(table, "gas", "co2"), "the gas is CO2")
     screen.drop(_is(table, "status", "failed"), "the analysis failed")
+    screen.drop(_is(table, "status", "no_plume") & ~_is(table, "flags", ""), "the scene could not see the site")
     looked = screen.keep.copy()
     screen.drop(_is(table, "review", "rejected"), "rejected in review")
     screen.need_positive(rates, rate)

@@ -29,6 +29,7 @@ __all__ = [
     "on_grid",
     "open_raster",
     "read_band",
+    "read_on",
     "reading",
     "refuse_picture",
     "tags_of",
@@ -105,8 +106,11 @@ def refuse_picture(dataset: Any) -> None:
         )
 
 
-def read_band(dataset: Any, band: int, box: Box, step: int = 1) -> np.ndarray:
-    """Read float32 values with scale and offset applied and NaN for no data, every `step`th pixel."""
+def read_band(dataset: Any, band: int, box: Box, step: int = 1, limits: bool = False) -> np.ndarray:
+    """Read float32 values with scale and offset applied and NaN for no data, every `step`th pixel.
+
+    With `limits`, the ends of an integer type are no data too, but for an unsigned one's zero.
+    """
     window = Window.from_slices(*box)
     shape = (-(-int(window.height) // step), -(-int(window.width) // step))
     with reading(dataset.name):
@@ -119,8 +123,17 @@ def read_band(dataset: Any, band: int, box: Box, step: int = 1) -> np.ndarray:
         missing |= ~(np.abs(raw) < 1e30)
     if nodata is not None and abs(nodata) < 1e30:
         missing |= raw == (raw.dtype.type(nodata) if raw.dtype.kind == "f" else nodata)
+    if limits and raw.dtype.kind in "iu":
+        ends = np.iinfo(raw.dtype)
+        missing |= (raw == ends.max) | ((raw <= ends.min + 1) & (ends.min < 0))
     raw[missing] = 0
     scale, offset = dataset.scales[band - 1], dataset.offsets[band - 1]
     values = (raw if (scale, offset) == (1, 0) else raw * scale + offset).astype(np.float32, copy=False)
     values[missing] = np.nan
     return values
+
+
+def read_on(dataset: Any, band: int, grid: Grid) -> np.ndarray:
+    """A band of classes on another grid, with 0 where it has none."""
+    with ExitStack() as files:
+        return np.nan_to_num(read_band(on_grid(dataset, grid, files), band, grid.box)).astype(np.int32)

@@ -18,6 +18,8 @@ class Delivery:
     layers: dict[str, Path] = field(default_factory=dict)  # sigma, sensitivity, albedo, quality
     good_quality: float = 0  # the quality layer's value for a usable pixel
     mol_m2_per_ppb: float | None = None
+    fill: tuple[float, ...] = ()  # values that stand for no data without being declared
+    cutout: str | None = None  # as in `SceneInfo`
 
 
 @dataclass(frozen=True)

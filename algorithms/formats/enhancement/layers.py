@@ -13,6 +13,7 @@ import numpy as np
 
 from ...base.errors import InputError
 from ...base.grid import Box, Grid
+from ...base.scene import SURFACE_BANDS
 from ..containers.netcdf import NetCDF, Variable, text_of
 from ..containers.raster import grid_of, on_grid, open_raster, read_band, refuse_picture, tags_of
 from .delivery import Delivery
@@ -24,6 +25,7 @@ __all__ = ["Layers", "open_layers"]
 _BAND_ROLES = {
     "sigma": r"sigma|σ|uncert|error|precision|ch4er|\bsd\b|std",
     "albedo": r"albedo",
+    **{name: f"^{name}$" for name in (*SURFACE_BANDS[1:], "screened")},
     "pressure": r"surface.?pressure",
     "values": r"ch4|co2|enhancement|methane|matched filter|\bcmf\b",
 }
@@ -88,6 +90,7 @@ def open_layers(source: str, band: int | None, crs: str | None, files: ExitStack
     roles = _band_roles(dataset, band)
     grid = grid_of(dataset, crs)
     read: dict[str, Any] = {role: partial(read_band, dataset, number) for role, number in roles.items()}
+    read["values"] = partial(read["values"], limits=True)
     read |= {role: _side_layer(side, grid, files) for role, side in delivery.layers.items()}
     tags = tags_of(dataset, roles["values"])
     description = dataset.descriptions[roles["values"] - 1] or ""

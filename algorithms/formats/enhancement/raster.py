@@ -7,6 +7,7 @@ import os
 from contextlib import ExitStack
 from dataclasses import replace
 from datetime import datetime
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -14,10 +15,11 @@ import rasterio
 
 from ...base.errors import InputError, UnknownUnitError
 from ...base.grid import Box, grow_box
-from ...base.scene import Scene, SceneInfo, SceneSource, check_window
+from ...base.scene import SURFACE_BANDS, Scene, SceneInfo, SceneSource, check_window
 from ...base.sensors import recognise_sensor
 from ...base.times import parse_time, time_in_name
 from ...base.units import UNIT_LABELS, UNITS, convert, mol_m2_per_ppb, parse_unit
+from ...science.background.measurements import cutout_kind, fill_pixels, is_clipped
 from ...science.background.noise import level_and_scatter, thin
 from ..containers.raster import number_tag
 from .layers import Layers, open_layers
@@ -27,6 +29,7 @@ from .total_column import MIN_SAMPLES
 __all__ = ["EnhancementRaster", "scene_time"]
 
 _MIN_SENSITIVITY = 0.1
+_MAX_CUTOUT_PIXELS = 4_000_000
 _TOTAL_COLUMN_PPB = (1500, 2500)
 _BACKGROUND_REACH_M = 2500
 
@@ -51,6 +54,8 @@ def _describe(layers: Layers, name: str, reading: Reading) -> SceneInfo:
         table_limit_ppm_m=number_tag(tags, "table_limit_ppm_m"),
         stated_noise_ppm_m=number_tag(tags, "estimated_uncertainty_ppmm"),
         simulated="simulated" in tags,
+        clipped=tags.get("retrieval") == "sparse" or "clipped" in tags,
+        cutout=tags.get("cutout") or delivery.cutout,
         remark=f"UNITS={unit} overrides the file's {stated}." if stated not in (None, unit) else None,
     )
 
@@ -91,8 +96,9 @@ class EnhancementRaster(SceneSource):
     def read(self, box: Box) -> Scene:
         grid = self.grid.crop(box)
         check_window(*grid.shape)
-        layers = {role: read(box) for role, read in self._layers.read.items()}
-        values, sigma, info = layers["values"], layers.get("sigma"), self.info
+        layers = {role: read(box) for role, read in self._layers.read.items() if role != "values"}
+        values, sigma = self._measurements(box), layers.get("sigma")
+        info = replace(self.info, clipped=self.info.clipped or is_clipped(values), cutout=self._cutout(values))
         if "sensitivity" in layers:
             # EMIT's uncertainty is already that of the quotient.
             sensitivity = np.nan_to_num(layers["sensitivity"], nan=1.0)
@@ -109,7 +115,30 @@ class EnhancementRaster(SceneSource):
         values *= factor
         self._check_plausible(values)
         sigma = None if sigma is None else np.where(sigma >= 0, sigma * factor, np.float32("nan"))
-        return Scene(values, grid, info, sigma, layers.get("albedo"))
+        surface = {name: layers[name] for name in SURFACE_BANDS if name in layers}
+        return Scene(values, grid, info, sigma, surface, layers.get("screened"), layers.get("sensitivity"))
+
+    def _measurements(self, box: Box) -> np.ndarray:
+        """The values as stored, with NaN for fill."""
+        values = self._layers.read["values"](box)
+        for fill in self._layers.delivery.fill:
+            values[values == np.float32(fill)] = np.nan
+        # Zeros are measurements in our own sparse retrieval, and in a provider's mask that has nodata around it.
+        declared = self.info.retrieval == "sparse" or (self.info.cutout and np.isnan(values).any())
+        if not declared:
+            values[fill_pixels(values, self.info.simulated)] = np.nan
+        return values
+
+    def _cutout(self, window: np.ndarray) -> str | None:
+        if self.info.cutout or self.info.retrieval or self._layers.total_column or np.isnan(window).mean() < 0.05:
+            return self.info.cutout
+        # Every window of a raster must get the same answer, which only a small one can be asked for.
+        return self._cutout_of_whole if math.prod(self.grid.shape) <= _MAX_CUTOUT_PIXELS else None
+
+    @cached_property
+    def _cutout_of_whole(self) -> str | None:
+        values = self._measurements(self.grid.box)
+        return None if self._is_total_column(values) else cutout_kind(values)
 
     def _is_total_column(self, values: np.ndarray) -> bool:
         if self._layers.total_column or (self.info.unit, self.info.gas) != ("ppb", "ch4"):
@@ -120,7 +149,7 @@ class EnhancementRaster(SceneSource):
     def _background(self, box: Box) -> float:
         pixel_m = self.grid.crop(box).pixel_m
         around = grow_box(box, max(math.ceil(_BACKGROUND_REACH_M / pixel_m), 30), self.grid.shape)
-        values = self._layers.read["values"](around)
+        values = self._measurements(around)
         if "samples" in self._layers.read:
             values[self._layers.read["samples"](around) < MIN_SAMPLES] = np.nan
         return level_and_scatter(values)[0]

@@ -36,6 +36,8 @@ def enhancement_tags(info: SceneInfo, **more: Any) -> dict[str, Any]:
         "RETRIEVAL": info.retrieval,
         "TABLE_LIMIT_PPM_M": info.table_limit_ppm_m,
         "SIMULATED": "yes" if info.simulated else None,
+        "CLIPPED": "yes" if info.clipped else None,
+        "CUTOUT": info.cutout,
     } | more
 
 
@@ -74,6 +76,6 @@ def write_geotiff(path: str | Path, grid: Grid, bands: Mapping[str, np.ndarray],
 
 
 def write_scene(path: str | Path, scene: Scene, **tags: Any) -> None:
-    layers = dict(zip((*ENHANCEMENT_BANDS, "albedo"), (scene.values, scene.sigma, scene.albedo)))
+    layers = {**dict(zip(ENHANCEMENT_BANDS, (scene.values, scene.sigma))), **scene.surface, "screened": scene.screened}
     bands = {name: layer for name, layer in layers.items() if layer is not None}
     write_geotiff(path, scene.grid, bands, enhancement_tags(scene.info, **tags))

@@ -28,14 +28,16 @@ def _band_numbers(dataset: Any, sensor: str) -> dict[str, int]:
             common = {"1": 0, "16": 0, "2": 1, "22": 1} if "swir" in label and len(swir) == 2 else {}
             named[swir[common[match[1]]] if match[1] in common else f"B{match[1]}"] = number
     if named:
-        return {band: number for band, number in named.items() if band in swir}
+        return named
     sizes = SWIR_BANDS[sensor].positions
     if dataset.count not in sizes:
         raise InputError(
             f"{name} has {dataset.count} unnamed band(s), so a SWIR band is missing or cannot be found. "
             f"Stack {', '.join(swir)} in that order, or name the bands."
         )
-    return dict(zip(swir, sizes[dataset.count]))
+    # A stack as large as the whole product has its visible bands in their places too.
+    visible = {band: int(band[1:]) for band in SWIR_BANDS[sensor].colours if dataset.count > 2}
+    return visible | dict(zip(swir, sizes[dataset.count]))
 
 
 def open_stack(path: Path, given: Acquisition, fallback: str | None, files: ExitStack) -> BandProduct:
@@ -50,14 +52,18 @@ def open_stack(path: Path, given: Acquisition, fallback: str | None, files: Exit
     raw = dataset.dtypes[0] == "uint16" and not any(dataset.offsets) and sensor != "worldview3"
     doubt = f"{path.name} holds whole numbers. If they are raw, they may need OFFSET, or rates come out low."
     saturated = SWIR_BANDS[str(sensor)].saturated
+    bands = {name: Band(dataset, number, 1.0, given.offset or 0.0, saturated) for name, number in numbers.items()}
+    colours = SWIR_BANDS[str(sensor)].colours
     return BandProduct(
         path.name,
         str(sensor),
         grid_of(dataset),
-        {name: Band(dataset, number, 1.0, given.offset or 0.0, saturated) for name, number in numbers.items()},
+        bands,
         number_tag(tags, "sun_zenith"),
         number_tag(tags, "view_zenith"),
         parse_time(tags.get("acquisition_time", "")) or time_in_name(path.name),
         doubt if raw and given.offset is None else None,
         "simulated" in tags,
+        colours=tuple(bands[name] for name in colours) if set(colours) <= set(bands) else (),
+        offset_in_doubt=raw and given.offset is None,
     )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
+from typing import Any, Callable
 
 import numpy as np
 
@@ -47,6 +47,9 @@ class BandProduct:
     time: datetime | None = None
     remark: str | None = None
     simulated: bool = False
+    colours: tuple[Band, ...] = ()  # red, green and blue, on grids of their own
+    provider_mask: Callable[[Grid], np.ndarray] | None = None  # `Screened` codes on any grid
+    offset_in_doubt: bool = False
 
     def band(self, name: str) -> Band:
         if name not in self.bands:

@@ -1,22 +1,18 @@
-"""The background's level, its scatter, and how that scatter is correlated between pixels."""
+"""Level and scatter of some values, by measures that a plume hardly moves."""
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft, ndimage
+from scipy import ndimage, special
 
-from ...base.grid import bounding_box
-from ..morphology import EIGHT, dilate
+from ..morphology import dilate
 
-__all__ = ["MIN_BACKGROUND_PIXELS", "Noise", "level_and_scatter", "noise_around", "smooth", "standing_out", "thin"]
+__all__ = ["MIN_BACKGROUND_PIXELS", "level_and_scatter", "neighbour_noise", "smooth", "standing_out", "thin"]
 
 MIN_BACKGROUND_PIXELS = 30
-_MAX_LAG = 16
 _MAX_SAMPLE, _ROUGH_SAMPLE = 100_000, 3000
-_MAX_PATCH = 512
 
 
 def thin(values: np.ndarray, limit: int = _MAX_SAMPLE) -> np.ndarray:
@@ -29,10 +25,28 @@ def thin(values: np.ndarray, limit: int = _MAX_SAMPLE) -> np.ndarray:
     return sample[:: sample.size // limit | 1]
 
 
+def _above_floor(ordered: np.ndarray) -> tuple[float, float]:
+    """Level and σ of the Gaussian whose upper part is left of values that were clipped or made sparse."""
+    first = int(np.searchsorted(ordered, ordered[0], side="right"))
+    if ordered.size - first < 10:
+        return float(ordered[0]), float(np.std(ordered))
+    ranks = first + (np.array([0.1, 0.6]) * (ordered.size - first)).astype(int)
+    (low, high), (low_z, high_z) = ordered[ranks].tolist(), special.ndtri(ranks / ordered.size).tolist()
+    scatter = (high - low) / (high_z - low_z) or low - float(ordered[0])
+    return max(low - low_z * scatter, float(ordered[0])), scatter
+
+
+def neighbour_noise(values: np.ndarray) -> float:
+    """σ from the differences between neighbours. It needs no background, but misses correlated noise."""
+    steps = np.abs(np.concatenate([thin(np.diff(values, axis=axis)) for axis in (0, 1)]))
+    return float(np.median(steps)) / (0.6745 * math.sqrt(2)) if steps.size else 0.0
+
+
 def level_and_scatter(values: np.ndarray, limit: int = _MAX_SAMPLE) -> tuple[float, float]:
     """The background's median and σ.
 
-    Plumes only add, so σ comes from the lower half, and high values are clipped from the median.
+    Plumes only add, so σ comes from the lower half, and high values are clipped from the median. Where
+    the lower half was itself clipped to a floor, both come from the values above it.
 
     Parameters
     ----------
@@ -56,12 +70,14 @@ def level_and_scatter(values: np.ndarray, limit: int = _MAX_SAMPLE) -> tuple[flo
     sample = np.sort(thin(values, limit))
     if not sample.size:
         return math.nan, math.nan
+    if sample[round(0.1587 * (sample.size - 1))] == sample[0]:
+        return _above_floor(sample)
     kept = sample
     for _ in range(3):
         low, level, high = (float(kept[round(q * (kept.size - 1))]) for q in (0.1587, 0.5, 0.8413))
         scatter = level - low
         if scatter == 0:
-            # Clipped at zero, as a sparse retrieval is: only the upper half shows the noise.
+            # Coarsely rounded values.
             return level, high - level
         kept = sample[: np.searchsorted(sample, level + 3.5 * scatter, side="right")]
     return level, scatter
@@ -80,59 +96,3 @@ def standing_out(signal: np.ndarray) -> np.ndarray:
     smoothed = np.where(np.isfinite(signal), ndimage.uniform_filter(excess, 5), np.nan)
     centre, spread = level_and_scatter(smoothed, _ROUGH_SAMPLE)
     return (excess > 4 * scatter) | dilate(smoothed > centre + 3.5 * spread, 1)
-
-
-def _lag_products(field: np.ndarray, lag: int) -> np.ndarray:
-    """Σ f(x)·f(x + d) for every shift d of up to `lag` pixels, with no shift at the centre."""
-    shape = [fft.next_fast_len(size + 2 * lag + 1, real=True) for size in field.shape]
-    products = fft.irfft2(np.abs(fft.rfft2(field.astype(np.float32), shape)) ** 2, shape)
-    shifts = np.arange(-lag, lag + 1)
-    return products[np.ix_(shifts, shifts)].astype(float)
-
-
-@dataclass(frozen=True, eq=False)
-class Noise:
-    level: float
-    scatter: float
-    pixels: int  # background pixels behind these figures
-    correlation: np.ndarray  # by shift in (row, column), 1 at the centre
-
-    def sd_of_sum(self, sigma: np.ndarray) -> float:
-        """1σ error of the sum of pixels whose own errors are `sigma`, zero for those left out."""
-        peak = float(sigma.max())
-        if self.correlation.size == 1 or peak == 0:
-            return math.sqrt(np.square(sigma, dtype=float).sum())
-        products = _lag_products(sigma[bounding_box(sigma > 0)] / peak, len(self.correlation) // 2)
-        return peak * math.sqrt(np.sum(products * self.correlation))
-
-
-def _correlation(residual: np.ndarray, usable: np.ndarray) -> np.ndarray:
-    if residual.size > _MAX_PATCH**2:
-        patch = tuple(slice(max(n - _MAX_PATCH, 0) // 2, (n + _MAX_PATCH) // 2) for n in residual.shape)
-        residual, usable = residual[patch], usable[patch]
-    # Gas outside the mask would pass for correlated noise.
-    usable = usable & (residual > -4) & ~dilate(standing_out(residual), 2)
-    if np.count_nonzero(usable) < MIN_BACKGROUND_PIXELS:
-        return np.ones((1, 1))
-    residual = np.where(usable, residual - residual[usable].mean(), 0)
-    pairs = np.maximum(_lag_products(usable, _MAX_LAG), 1)
-    covariance = _lag_products(residual, _MAX_LAG) / pairs
-    correlation = covariance / max(covariance[_MAX_LAG, _MAX_LAG], 1e-30)
-    # Hundreds of insignificant lags would only add their own noise.
-    labels, _ = ndimage.label(correlation > 3 / np.sqrt(pairs), EIGHT)
-    lobe = (labels == labels[_MAX_LAG, _MAX_LAG]) & (labels > 0)
-    return np.where(lobe, correlation, 0) if lobe.sum() > 1 else np.ones((1, 1))
-
-
-def noise_around(values: np.ndarray, plume: np.ndarray) -> Noise:
-    """Measure the noise clear of `plume`, or in all pixels where too few are clear of it."""
-    valid = np.isfinite(values)
-    clear = valid & ~dilate(plume, 3)
-    pixels = int(np.count_nonzero(clear))
-    if pixels < MIN_BACKGROUND_PIXELS:
-        return Noise(0.0, level_and_scatter(values)[1], pixels, np.ones((1, 1)))
-    level, scatter = level_and_scatter(values[clear])
-    if scatter == 0:
-        return Noise(level, 0.0, pixels, np.ones((1, 1)))
-    residual = (values - level) / scatter
-    return Noise(level, scatter, pixels, _correlation(residual, clear))

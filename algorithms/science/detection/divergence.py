@@ -9,7 +9,8 @@ from scipy import ndimage
 
 from ...base.errors import InputError
 from ...base.units import SECONDS_PER_HOUR
-from .normalize import Normalized, standardized
+from ..background.elsewhere import standardized
+from ..background.model import Background
 
 __all__ = ["growing_box", "significance"]
 
@@ -29,15 +30,15 @@ def _outflow(image: np.ndarray, flow: np.ndarray, half: int) -> np.ndarray:
     return flux
 
 
-def significance(scene: Normalized, enhanced: np.ndarray, flow: np.ndarray | None) -> np.ndarray:
+def significance(background: Background, enhanced: np.ndarray, flow: np.ndarray | None) -> np.ndarray:
     """The outflow in σ of its own noise, where the column is enhanced too. `flow` is in pixels a second."""
     if flow is None or not flow.any():
         raise InputError("The divergence integral needs the wind. Give WIND_SPEED above zero, and WIND_FROM.")
     unit = flow / np.linalg.norm(flow)
-    best = np.zeros_like(scene.score)
+    best = np.zeros_like(background.score)
     for half in _SEARCH_HALF_SIDES_PX:
         white_sd = math.sqrt(2 / (half // 2 + 1) / (2 * half + 1))
-        np.maximum(best, standardized(_outflow(scene.score, unit, half), scene.valid, white_sd), out=best)
+        np.maximum(best, standardized(_outflow(background.score, unit, half), background, white_sd), out=best)
     return np.minimum(best, enhanced)
 
 

@@ -7,7 +7,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from .normalize import Normalized, standardized
+from ..background.elsewhere import standardized
+from ..background.model import Background
 
 __all__ = ["approximations", "significance"]
 
@@ -23,26 +24,26 @@ def _smooth(image: np.ndarray, step: int) -> np.ndarray:
     return image
 
 
-def approximations(scene: Normalized) -> list[np.ndarray]:
+def approximations(background: Background) -> list[np.ndarray]:
     """The undecimated B3-spline approximations of a scene.
 
     Parameters
     ----------
-    scene : Normalized
-        In units of its local noise.
+    background : Background
+        Whose score is the scene in units of its local noise.
 
     Returns
     -------
     list of three (rows, columns) ndarray
         The image without its one, two and three finest scales, each in σ of its own noise.
     """
-    image, levels = scene.score, []
+    image, levels = background.score, []
     for level, white_sd in enumerate(_WHITE_SD):
         image = _smooth(image, 2**level)
-        levels.append(standardized(image, scene.valid, white_sd))
+        levels.append(standardized(image, background, white_sd))
     return levels
 
 
-def significance(scene: Normalized, enhanced: np.ndarray, flow: np.ndarray | None) -> np.ndarray:
+def significance(background: Background, enhanced: np.ndarray, flow: np.ndarray | None) -> np.ndarray:
     """`enhanced` is the highest of the approximations, which is all that this detector asks."""
     return enhanced

@@ -29,6 +29,11 @@ class WedgeMask:
     wedges_used: int
 
 
+def _levelled(search: Search) -> np.ndarray:
+    """The recipe is blind to a constant offset, but a slope would set the wedges against each other."""
+    return search.background.excess if np.ndim(search.background.level) else search.scene.values
+
+
 def wedge_thresholds(search: Search) -> np.ndarray:
     """One threshold for each wedge around the origin: μ_i + k·σ_all.
 
@@ -51,7 +56,7 @@ def wedge_thresholds(search: Search) -> np.ndarray:
     # The small turn keeps a pixel on a wedge's border on one side of it, whatever the rounding.
     turns = np.arctan2(east, north) / np.float32(2 * np.pi) + np.float32(1 + 1e-6)
     wedge = (turns * count).astype(np.intp) % count
-    values = search.scene.values[search.usable].astype(float)
+    values = _levelled(search)[search.usable].astype(float)
     pixels = np.bincount(wedge, minlength=count)
     mean = np.bincount(wedge, values, count) / np.maximum(pixels, 1)
     variance = np.bincount(wedge, (values - mean[wedge]) ** 2, count) / np.maximum(pixels, 1)
@@ -73,7 +78,8 @@ def _candidates(search: Search, thresholds: np.ndarray) -> tuple[list[np.ndarray
         labels, dilation = label_large(above & usable, int(settings["min_cluster"]), _LAYERS), int(settings["dilation"])
         return ndimage.label(dilate(labels > 0, dilation) & usable, _LAYERS)[0] if dilation else labels
 
-    (labels,) = clusters(search.scene.values > thresholds[:1, None, None], search.usable)
+    levelled = _levelled(search)
+    (labels,) = clusters(levelled > thresholds[:1, None, None], search.usable)
     reaches = np.zeros(labels.max() + 1, bool)
     reaches[labels[near]] = True
     reaches[0] = False
@@ -83,7 +89,7 @@ def _candidates(search: Search, thresholds: np.ndarray) -> tuple[list[np.ndarray
     box = bounding_box(support)
     inside = support[near]
     rows, cols = near[0][inside] - box[0].start, near[1][inside] - box[1].start
-    values, support = search.scene.values[box], support[box]
+    values, support = levelled[box], support[box]
 
     # Thresholds with no pixel's value between them give the same candidate.
     ranks = np.searchsorted(np.sort(values[support]).astype(float), thresholds, side="right")
@@ -130,7 +136,8 @@ def wedge_mask(search: Search) -> WedgeMask:
     mask, probability = np.zeros_like(search.usable), np.zeros(search.usable.shape, np.float32)
     if candidates:
         likely = _votes(candidates) >= search.settings["low_probability"] * thresholds.size - 1e-9
-        origin = search.origin[0] - box[1].start, search.origin[1] - box[0].start
+        col, row = search.seed or search.origin
+        origin = col - box[1].start, row - box[0].start
         near = pixels_near(origin, 2 * search.settings["search_distance"], likely.shape)
         initial = nearest_cluster(likely, near)
         candidates = [candidate for candidate in candidates if (candidate & initial).any()]

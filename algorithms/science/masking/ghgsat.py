@@ -33,10 +33,14 @@ def segment(search: Search) -> Segmentation:
     .. [1] Ramier et al. 2026, Performance validation of the GHGSat Methane Constellation via controlled
        releases, section 2.3.
     """
-    level = search.background[0]
-    filtered = smooth(search.scene.values, search.settings["smoothing"], level)
+    background = search.background
+    filtered = smooth(background.excess, search.settings["smoothing"], 0.0)
     filtered[~search.scene.valid] = np.nan
-    noise = np.maximum(search.noise, _FILTERED_SIGMAS * level_and_scatter(filtered)[1])
+    noise = background.sigma
+    if background.measured:
+        noise = np.maximum(noise, _FILTERED_SIGMAS * level_and_scatter(filtered)[1])
+    # Clipped noise has a mean above its floor.
+    level = level_and_scatter(filtered)[0] if search.scene.info.clipped and background.measured else 0.0
 
     def mask_at(threshold: float) -> np.ndarray:
         above = (filtered > level + threshold * noise) & search.usable

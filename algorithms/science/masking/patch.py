@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ...base.scene import Scene
+from ..background.model import Background, background_around
 from ..morphology import dilate
 
 __all__ = ["Patch"]
@@ -21,6 +22,15 @@ class Patch:
     outline: np.ndarray  # inside the polygon
     mask: np.ndarray  # and with data
     others: np.ndarray  # other plumes
+
+    @property
+    def gas(self) -> np.ndarray:
+        return self.outline | self.others
+
+    @cached_property
+    def background(self) -> Background:
+        row, col = np.unravel_index(np.where(self.mask, self.scene.values, -np.inf).argmax(), self.mask.shape)
+        return background_around(self.scene, (float(col), float(row)), self.gas)
 
     @cached_property
     def rim(self) -> np.ndarray:

@@ -11,23 +11,20 @@ from scipy import ndimage
 
 from ...base.grid import bounding_box
 from ...base.scene import Scene
-from ..background.noise import level_and_scatter
+from ..background.model import Background, background_around
 from ..morphology import EIGHT, pixels_near
 
 __all__ = ["Search", "Segmentation", "nearest_cluster", "vary_threshold"]
-
-# A scene whose scatter is under the first share of the plume's peak is a noise-free simulation. It still
-# needs a threshold, and takes the second share for its noise.
-_NOISE_FREE, _STAND_IN = 0.002, 0.01
 
 
 @dataclass(frozen=True, eq=False)
 class Search:
     """A scene around `origin` (column, row), and the mask's settings by the names of their parameters."""
 
-    scene: Scene
+    background: Background
     origin: tuple[float, float]
     settings: dict[str, float]
+    seed: tuple[float, float] | None = None  # where to look for the nearest cluster, if not at the origin
 
     @cached_property
     def offsets_m(self) -> tuple[np.ndarray, np.ndarray]:
@@ -42,21 +39,15 @@ class Search:
     @cached_property
     def near(self) -> tuple[np.ndarray, np.ndarray]:
         """Where a plume may begin, nearest the origin first."""
-        return pixels_near(self.origin, self.settings["search_distance"], self.scene.grid.shape)
+        return pixels_near(self.seed or self.origin, self.settings["search_distance"], self.scene.grid.shape)
 
-    @cached_property
-    def background(self) -> tuple[float, float]:
-        """Level and scatter."""
-        level, scatter = level_and_scatter(self.scene.values)
-        # The third highest, since one wild pixel is no plume.
-        peak = float(np.sort(np.nan_to_num(self.scene.values[self.near] - level))[-3:].min())
-        return level, scatter if scatter > _NOISE_FREE * peak else _STAND_IN * max(peak, 0)
+    @property
+    def scene(self) -> Scene:
+        return self.background.scene
 
-    @cached_property
-    def noise(self) -> np.ndarray | float:
-        """The scatter, or each pixel's stated error where that is larger."""
-        scatter = self.background[1]
-        return scatter if self.scene.sigma is None else np.fmax(self.scene.sigma, np.float32(scatter))
+    @classmethod
+    def of(cls, scene: Scene, origin: tuple[float, float], settings: dict[str, float]) -> Search:
+        return cls(background_around(scene, origin), origin, settings)
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +56,7 @@ class Segmentation:
     spread: float = 0.0  # relative 1σ of the rate between candidate masks
     probability: np.ndarray | None = None
     empty_wedges: int = 0
+    provided: bool = False  # it is the file's own cut
 
 
 def nearest_cluster(mask: np.ndarray, near: tuple[np.ndarray, np.ndarray]) -> np.ndarray:
@@ -86,6 +78,6 @@ def vary_threshold(search: Search, mask_at: Callable[[float], np.ndarray]) -> Se
     for candidate in (mask, mask_at(0.75 * threshold), mask_at(1.25 * threshold)):
         if candidate.any():
             box = bounding_box(candidate)
-            excess = search.scene.values[box][candidate[box]].astype(float) - search.background[0]
+            excess = search.background.excess[box][candidate[box]].astype(float)
             rates.append(excess.sum() / np.sqrt(excess.size))
     return Segmentation(mask, float(np.std(rates, ddof=1) / rates[0]) if rates[1:] and rates[0] > 0 else 0.0)

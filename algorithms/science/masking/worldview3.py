@@ -43,7 +43,7 @@ def segment(search: Search) -> Segmentation:
     settings = search.settings
 
     def mask_at(threshold: float) -> np.ndarray:
-        above = (search.scene.values > search.background[0] + threshold * search.noise) & search.usable
+        above = (search.background.excess > threshold * search.background.sigma) & search.usable
         # One pixel in twenty passes by chance; dilated, those specks would join across the scene.
         joined = dilate(drop_small(above, int(settings["min_cluster"])), int(settings["dilation"]))
         labels, _ = ndimage.label(joined, EIGHT)

@@ -8,7 +8,8 @@ import numpy as np
 
 from ...base.scene import Scene, SceneInfo
 from ...base.units import MOL_M2_PER_PPM_M, MOLAR_MASS_KG, standard_mol_m2_per_ppm_m
-from ..background.noise import Noise
+from ..background.elsewhere import sd_of_sum
+from ..background.model import Background
 from ..geometry import longest_chord_m
 from ..masking.patch import Patch
 from ..morphology import dilate
@@ -24,13 +25,13 @@ def kg_m2_per_ppm_m(info: SceneInfo, standard_atmosphere: bool, elevation_m: flo
     return mol_m2 * MOLAR_MASS_KG[info.gas]
 
 
-def pixel_errors(scene: Scene, mask: np.ndarray, noise: Noise) -> np.ndarray:
-    """1σ in ppm·m in the mask, 0 outside. A stated error leaves out clutter, so the scatter is its floor."""
-    sigma: np.ndarray | float = noise.scatter
-    if scene.info.gas == "ch4":
-        stated = scene.sigma if scene.sigma is not None else scene.info.stated_noise_ppm_m or 0.0
-        sigma = np.fmax(stated, sigma)
-    return np.where(mask, sigma, 0.0)
+def pixel_errors(background: Background, mask: np.ndarray) -> np.ndarray:
+    """1σ in ppm·m in the mask, 0 outside. For CO2, Carbon Mapper takes the scatter alone."""
+    info = background.scene.info
+    if info.gas != "ch4":
+        return np.where(mask, background.scatter, 0.0)
+    stated = 0.0 if background.scene.sigma is not None else info.stated_noise_ppm_m or 0.0
+    return np.where(mask, np.fmax(background.sigma, stated), 0.0)
 
 
 def plume_length(scene: Scene, mask: np.ndarray, chord: bool) -> tuple[float, float]:
@@ -54,7 +55,6 @@ def drawn_mask_spread(scene: Scene, mask: np.ndarray, background: float, chord: 
 
 def weigh(
     patch: Patch,
-    noise: Noise,
     kg_per_ppm_m: np.ndarray,
     background: tuple[float, float],
     mask_spread: float,
@@ -67,8 +67,6 @@ def weigh(
     ----------
     patch : Patch
         The plume's pixels.
-    noise : Noise
-        Of the background around them.
     kg_per_ppm_m : (rows, columns) ndarray
         k·A for each pixel.
     background : (float, float)
@@ -94,7 +92,7 @@ def weigh(
     scene, mask, weights = patch.scene, patch.mask, share * kg_per_ppm_m
     level, level_sd = background
     ime_kg = float(np.sum((scene.values[mask].astype(float) - level) * weights[mask]))
-    pixels_sd_kg = noise.sd_of_sum(pixel_errors(scene, mask, noise) * weights)
+    pixels_sd_kg = sd_of_sum(patch.background, patch.gas, pixel_errors(patch.background, mask) * weights)
     retrieval_sd_kg = math.hypot(pixels_sd_kg, level_sd * weights[mask].sum())
     length_m, length_sd_m = plume_length(scene, mask, chord)
     scale = 1.0 if chord else math.sqrt(share)

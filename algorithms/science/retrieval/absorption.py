@@ -19,6 +19,7 @@ __all__ = [
     "Curve",
     "air_mass",
     "band_responses",
+    "clear_sky",
     "gaussian_responses",
     "log_transmittance",
     "on_curve",
@@ -76,6 +77,13 @@ def gaussian_responses(centre_nm: np.ndarray, fwhm_nm: np.ndarray) -> np.ndarray
         near = slice(*np.searchsorted(nm, [centre - 2 * fwhm, centre + 2 * fwhm]))
         response[near] = np.exp(-4 * math.log(2) * ((nm[near] - centre) / fwhm) ** 2)
     return responses
+
+
+def clear_sky(responses: np.ndarray) -> np.ndarray:
+    """Each band's radiance over grey ground without a plume, in the table's unit."""
+    used = responses.any(axis=0)
+    weights = responses[:, used] * np.gradient(_table()["wavelength_nm"])[used]
+    return weights @ _table()["radiance"][used] / np.maximum(weights.sum(axis=1), 1e-30)
 
 
 def log_transmittance(responses: np.ndarray, mass: float, ppm_m: np.ndarray = CURVE_PPM_M) -> np.ndarray:

@@ -8,11 +8,12 @@ import numpy as np
 
 from ...base.flags import check
 from ...base.methods import MASKS, Method
-from ..background.noise import MIN_BACKGROUND_PIXELS, Noise
+from ..background.noise import MIN_BACKGROUND_PIXELS
 from ..geometry import angle_between
 from ..masking.patch import Patch
 from ..morphology import dilate
 from ..quantification.profile import Profile
+from .attribution import OtherSource
 
 __all__ = [
     "RateEvidence",
@@ -22,8 +23,10 @@ __all__ = [
     "calibration_mismatch",
     "calm_wind",
     "little_background",
+    "other_source",
     "pooled",
     "sparse_retrieval",
+    "surface",
     "wind_axis",
 ]
 
@@ -32,13 +35,15 @@ _CALM_M_S = 1.0
 _MAX_ANGLE_DEG = 60
 _MIN_ONE_SIDEDNESS = 0.5
 _MAX_ALBEDO_CORRELATION = 0.5
-_MAX_OFFSET_SHARE = 0.2
+_MAX_OFFSET_SHARE = 0.1
+_MAX_EXTRAPOLATED_SHARE = 0.2
 
 
 @dataclass(frozen=True, eq=False)
 class RateEvidence:
     patch: Patch
-    noise: Noise
+    other_source: OtherSource | None
+    surface_signs: list[str]
     profile: Profile
     wind_m_s: float
     wind_from_deg: float | None
@@ -52,6 +57,16 @@ class RateEvidence:
     @property
     def inside(self) -> np.ndarray:
         return self.patch.scene.values[self.patch.mask]
+
+
+@check("rate", "The gas seems to come from somewhere else, or another source adds to it.")
+def other_source(evidence: RateEvidence) -> bool:
+    return evidence.other_source is not None
+
+
+@check("rate", "It looks like a feature of the ground, or a change in it.")
+def surface(evidence: RateEvidence) -> bool:
+    return bool(evidence.surface_signs)
 
 
 @check("rate", "The plume does not point downwind.")
@@ -73,7 +88,7 @@ def calm_wind(evidence: RateEvidence) -> bool:
 
 @check("rate", "The enhancement follows the surface's brightness, so it may be an artifact.")
 def albedo(evidence: RateEvidence) -> bool:
-    values, brightness = evidence.patch.scene.values, evidence.patch.scene.albedo
+    values, brightness = evidence.patch.scene.values, evidence.patch.scene.surface.get("albedo")
     if brightness is None:
         return False
     around = dilate(evidence.patch.mask, 4) & np.isfinite(values + brightness)
@@ -86,20 +101,23 @@ def albedo(evidence: RateEvidence) -> bool:
 def little_background(evidence: RateEvidence) -> bool:
     patch = evidence.patch
     ring = dilate(patch.mask, 12) & ~dilate(patch.mask, 3)
-    too_few = evidence.noise.pixels < max(MIN_BACKGROUND_PIXELS, evidence.inside.size / 2)
-    return too_few or patch.scene.valid[ring].mean() < 0.5
+    clear = np.count_nonzero(patch.scene.valid & ~dilate(patch.gas, 3))
+    too_few = clear < max(MIN_BACKGROUND_PIXELS, evidence.inside.size / 2)
+    return not patch.scene.info.cutout and (too_few or patch.scene.valid[ring].mean() < 0.5)
 
 
 @check("rate", "The background is not zero and shifts the mass. Correct the background.")
 def background_offset(evidence: RateEvidence) -> bool:
-    return not evidence.corrected and abs(evidence.noise.level) > _MAX_OFFSET_SHARE * abs(evidence.inside.mean())
+    level = evidence.patch.background.level_in(evidence.patch.mask)
+    return not evidence.corrected and abs(level) > _MAX_OFFSET_SHARE * abs(evidence.inside.mean())
 
 
 @check("rate", "The wind calibration was made for another mask or background step.")
 def calibration_mismatch(evidence: RateEvidence) -> bool:
     method, fitted = evidence.method, evidence.fitted_method
     wrong_background = evidence.fitted_corrected not in (None, evidence.corrected)
-    other_mask = evidence.mask_recipe not in (None, fitted.mask) or fitted.chord != method.chord
+    provided = evidence.mask_recipe == "provider" and method.chord
+    other_mask = not (provided or evidence.mask_recipe in (None, fitted.mask)) or fitted.chord != method.chord
     # Carbon Mapper's plain wind holds for masks cut at its radius.
     too_long = method.chord and evidence.profile.reach_m > MASKS[method.mask].defaults["radius"] + evidence.pixel_m
     return wrong_background or other_mask or too_long
@@ -110,6 +128,7 @@ def sparse_retrieval(evidence: RateEvidence) -> bool:
     return evidence.patch.scene.info.retrieval == "sparse"
 
 
-@check("rate", "Some pixels lie beyond the absorption table and are extrapolated.")
+@check("rate", "Much of the mass lies beyond the absorption table and is extrapolated.")
 def beyond_table(evidence: RateEvidence) -> bool:
-    return evidence.inside.max() > (evidence.patch.scene.info.table_limit_ppm_m or np.inf)
+    beyond = np.maximum(evidence.inside - (evidence.patch.scene.info.table_limit_ppm_m or np.inf), 0)
+    return beyond.sum() > _MAX_EXTRAPOLATED_SHARE * evidence.inside.sum()

@@ -1,27 +1,137 @@
-"""Whether a mask holds more than noise."""
+"""Whether a mask holds more than the same test finds elsewhere in the scene."""
 
 from __future__ import annotations
 
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
 import numpy as np
+from scipy import ndimage
 
-from ...base.grid import bounding_box, grow_box
-from ..background.noise import noise_around
-from ..masking.search import Search
+from ..background.elsewhere import sums_elsewhere, tail_of
+from ..background.model import Background, vicinity
+from ..geometry import bearing_vector, direction
+from ..masking.recipes import segment_by
+from ..masking.search import Search, Segmentation
+from ..morphology import EIGHT, dilate
 
-__all__ = ["signal_to_noise"]
+__all__ = ["Candidate", "best_candidate", "rival_chance", "signal_to_noise"]
 
 
-_NOISE_MARGIN_PX = 80
+_CORE_SIGMAS = 4.5
+_SEED_SIGMAS = 4.0
+_RIVAL_SCALES_PX = (1.0, 2.5)
+_RIVAL_SHARE = 0.8
+_RIVAL_REACH_PX = 8
+_COMMONPLACE = 0.1
+_BEYOND_CLUTTER_SNR = 20
+_CONE = math.cos(math.radians(40))
 
 
-def signal_to_noise(search: Search, mask: np.ndarray) -> float:
-    """Of the whole mask or of its core above 4.5 σ, whichever is higher: clutter dilutes the first."""
-    box = grow_box(bounding_box(mask), _NOISE_MARGIN_PX, mask.shape)
-    excess, inside = search.scene.values[box] - search.background[0], mask[box]
-    noise, sigma = noise_around(excess, inside), np.broadcast_to(search.noise, mask.shape)[box]
-    core = inside & (excess > 4.5 * sigma)
-    ratios = []
-    for pixels in (inside, core) if np.count_nonzero(core) >= 3 else (inside,):
-        error = noise.sd_of_sum(np.where(pixels, sigma, 0.0))
-        ratios.append(float(excess[pixels].sum(dtype=float)) / error if error > 0 else 0.0)
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """A mask, and how it stands out."""
+
+    search: Search
+    segmentation: Segmentation
+    snr: float | None  # None for an empty mask
+
+    @cached_property
+    def rivals(self) -> float:
+        """As `rival_chance`. Those of a very strong mask are other plumes, and do not count."""
+        doubtful = self.search.background.measured and (self.snr or 0.0) < _BEYOND_CLUTTER_SNR
+        return rival_chance(self.search, self.segmentation.mask) if doubtful else 0.0
+
+    def is_plume(self, min_snr: float) -> bool:
+        """A limit of zero accepts any mask."""
+        return self.snr is not None and self.snr >= min_snr and (min_snr == 0 or self.rivals < _COMMONPLACE)
+
+
+def signal_to_noise(background: Background, mask: np.ndarray) -> float:
+    """A mask's sum over the scatter of that sum elsewhere in the scene, tails included.
+
+    It is that of the whole mask or of its core above 4.5 σ, whichever is higher, since clutter dilutes the first.
+
+    Parameters
+    ----------
+    background : Background
+    mask : (rows, columns) ndarray of bool
+        Not empty.
+
+    Returns
+    -------
+    float
+        In σ. A mask is chosen for being high, so pure noise reaches about 4.
+    """
+    score, valid = background.score, background.scene.valid
+    clear, clipped = valid & ~dilate(mask, 3), background.scene.info.clipped
+    core, ratios = mask & (score > _CORE_SIGMAS), []
+    for pixels in (mask, core) if np.count_nonzero(core) >= 3 else (mask,):
+        sums = sums_elsewhere(score, clear, pixels) if background.measured else np.empty(0)
+        # Noise that is clipped or skewed sums to more than zero anywhere.
+        usual = max(float(np.median(sums)), 0.0) if sums.size else 0.0
+        scatter = max(math.sqrt(np.count_nonzero(pixels)), tail_of(sums, clipped))
+        ratios.append((float(score[pixels].sum(dtype=float)) - usual) / scatter)
     return max(ratios)
+
+
+def _near_origin(search: Search, mask: np.ndarray) -> tuple[Background, np.ndarray, tuple[float, float]]:
+    box = vicinity(search.origin, mask.shape)
+    return search.background.crop(box), mask[box], (search.origin[0] - box[1].start, search.origin[1] - box[0].start)
+
+
+def _candidate(recipe: str, search: Search) -> Candidate:
+    segmentation = segment_by(recipe, search)
+    background, mask, _ = _near_origin(search, segmentation.mask)
+    mask = mask & ~background.scene.patched
+    return Candidate(search, segmentation, signal_to_noise(background, mask) if mask.any() else None)
+
+
+def _strongest_spot(search: Search) -> tuple[float, float] | None:
+    """The column and row within the search distance that stands out most, if any does."""
+    box = vicinity(search.origin, search.usable.shape, int(search.settings["search_distance"]) + 4)
+    smoothed = ndimage.uniform_filter(search.background.crop(box).score, 3, mode="constant")
+    rows, cols = search.near
+    strength = 3 * smoothed[rows - box[0].start, cols - box[1].start]
+    best = int(strength.argmax())
+    return (cols[best] + 0.5, rows[best] + 0.5) if strength[best] > _SEED_SIGMAS else None
+
+
+def best_candidate(recipe: str, search: Search, min_snr: float) -> Candidate:
+    """The recipe's mask. Where the cluster nearest the origin is a speck, that of the strongest one in reach."""
+    nearest = _candidate(recipe, search)
+    if nearest.segmentation.provided or (seed := _strongest_spot(search)) is None:
+        return nearest
+    is_plume = (nearest.snr or 0.0) >= min_snr
+    if nearest.segmentation.mask[int(seed[1]), int(seed[0])] and is_plume:
+        return nearest
+    second = _candidate(recipe, replace(search, seed=seed))
+    # A speck can pass the test by a little, and still not be what the analyst clicked.
+    margin = 3 if is_plume else 1
+    return (
+        second
+        if (second.snr or 0.0) > margin * (nearest.snr or 0.0) and (nearest.snr or 0.0) < 2 * min_snr
+        else nearest
+    )
+
+
+def rival_chance(search: Search, mask: np.ndarray) -> float:
+    """The share of other places in the scene that have something about as strong within 8 pixels.
+
+    The plume's own puffs, in a cone down its axis, are no rivals. Nor are one or two, which may be other plumes.
+    """
+    background, mask, origin = _near_origin(search, mask)
+    east, north = background.scene.offsets_m(origin)
+    axis = bearing_vector(direction(east[mask], north[mask], background.score[mask])[0])
+    ground = (
+        background.scene.valid & ~dilate(mask, 4) & (axis[0] * east + axis[1] * north < _CONE * np.hypot(east, north))
+    )
+    counts = []
+    for scale in _RIVAL_SCALES_PX:
+        smoothed = ndimage.gaussian_filter(background.score, scale, mode="constant", truncate=3.0)
+        level = float(np.median(smoothed[::3, ::3]))
+        strong = smoothed - level >= _RIVAL_SHARE * (smoothed[mask].max() - level)
+        counts.append(ndimage.label(dilate(strong & ground, 2), EIGHT)[1])
+    reach = math.pi * _RIVAL_REACH_PX**2
+    return min(counts) * reach / np.count_nonzero(ground) if min(counts) > 2 else 0.0

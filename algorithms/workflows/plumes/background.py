@@ -7,7 +7,8 @@ from dataclasses import replace
 
 from ...base.plume import RATE_FIELDS, Plume
 from ...base.scene import SceneSource
-from ...science.background.noise import MIN_BACKGROUND_PIXELS, noise_around
+from ...science.background.elsewhere import sd_of_sum
+from ...science.background.noise import MIN_BACKGROUND_PIXELS
 from ...science.background.ring import Ring, background_ring
 from ...science.masking.patch import Patch
 from .flagging import checked
@@ -36,9 +37,8 @@ def correct_background(source: SceneSource, plume: Plume, settings: Settings, ot
     plume = checked(plume, ring=ring, rate=None)
     if ring.pixels < MIN_BACKGROUND_PIXELS:
         return plume.remarking(ring="The background could not be corrected.")
-    noise = noise_around(patch.scene.values, patch.outline | patch.others)
     return replace(
         plume.remarking(ring=None),
         background_ppm_m=float(patch.scene.values[ring.mask].mean(dtype=float)),
-        bg_sd_ppm_m=noise.sd_of_sum(ring.mask * noise.scatter) / ring.pixels,
+        bg_sd_ppm_m=sd_of_sum(patch.background, patch.gas, ring.mask * patch.background.sigma) / ring.pixels,
     )

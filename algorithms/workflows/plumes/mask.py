@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -13,11 +14,12 @@ from ...base.location import Located, locate
 from ...base.methods import METHODS, choose_method
 from ...base.outline import Outline
 from ...base.plume import Plume
-from ...base.scene import Scene, SceneSource
-from ...science.masking.recipes import segment_by
+from ...base.scene import MAX_WINDOW_PIXELS, Scene, SceneSource
 from ...science.masking.search import Search, Segmentation
 from ...science.vetting.mask_checks import MaskEvidence
-from ...science.vetting.significance import signal_to_noise
+from ...science.vetting.significance import best_candidate
+from ...science.vetting.visibility import hidden_around
+from .findings import without_plume
 from .flagging import checked
 from .patches import patch_of
 from .provenance import in_scene
@@ -33,9 +35,19 @@ class Masked:
     probability: np.ndarray | None = None
 
 
-def _search_around(located: Located, parameters: dict[str, float]) -> Search:
-    search = Search(*located.read(parameters["radius"]), parameters)
-    if not search.usable[search.near].any():
+def _search_around(located: Located, parameters: dict[str, float], own_radius: bool) -> Search:
+    scene, origin = located.read(parameters["radius"])
+    grid = located.source.grid
+    if scene.info.cutout == "mask" and not own_radius and math.prod(grid.shape) <= MAX_WINDOW_PIXELS:
+        # A provider's mask counts whole, however long.
+        parameters = parameters | {
+            "radius": max(parameters["radius"], round(math.hypot(*grid.shape) * located.pixel_m))
+        }
+        scene, origin = located.read(parameters["radius"])
+    search = Search.of(scene, origin, parameters)
+    screened = search.scene.screened
+    # A site under cloud is an observation, which a history should show.
+    if not (search.usable[search.near].any() or (screened is not None and (screened[search.near] > 0).any())):
         raise InputError(
             f"The raster is all nodata within {parameters['search_distance']:g} pixels of the origin, so the "
             "scene says nothing about this source. Move the origin or use another scene."
@@ -45,15 +57,14 @@ def _search_around(located: Located, parameters: dict[str, float]) -> Search:
 
 def _with_recipe(plume: Plume, method: str, search: Search, pixel_m: float, settings: Settings) -> Plume:
     plume = replace(
-        plume, method=method, mask_method=METHODS[method].mask, noise_ppm_m=search.background[1], pixel_m=pixel_m
+        plume, method=method, mask_method=METHODS[method].mask, noise_ppm_m=search.background.scatter, pixel_m=pixel_m
     )
     plume = plume.recording(search.settings | {"method": method, "min_snr": settings.min_snr})
     return plume.remarking(reading=search.scene.info.remark)
 
 
-def _without_plume(plume: Plume, search: Search) -> Plume:
-    unseen = not search.usable[search.near][: max(len(search.near[0]) // 8, 1)].all()
-    return replace(plume, status="no_plume", pixels=0, flags="gaps" if unseen else "")
+def _non_detection(plume: Plume, search: Search) -> Plume:
+    return without_plume(plume, hidden_around(search.scene, search.origin), bool(search.scene.info.cutout))
 
 
 def _with_outline(plume: Plume, segmentation: Segmentation, grid: Grid) -> Plume:
@@ -61,6 +72,7 @@ def _with_outline(plume: Plume, segmentation: Segmentation, grid: Grid) -> Plume
         plume,
         pixels=int(np.count_nonzero(segmentation.mask)),
         area_m2=float(grid.areas_m2[segmentation.mask].sum(dtype=float)),
+        mask_method="provider" if segmentation.provided else plume.mask_method,
         mask_spread=segmentation.spread,
         outline=Outline.of_mask(segmentation.mask, grid),
     )
@@ -70,17 +82,18 @@ def mask_plume(source: SceneSource, origin: Plume, settings: Settings) -> Masked
     """Mask the plume at a row's origin. Results of any earlier mask are dropped."""
     located = locate(source, origin.origin)
     method = choose_method(settings.method, source.info.sensor, source.info.gas)
-    search = _search_around(located, settings.mask_values(method, source.info.gas, located.pixel_m))
-    segmentation = segment_by(METHODS[method].mask, search)
-    snr = signal_to_noise(search, segmentation.mask) if segmentation.mask.any() else None
-
-    plume = in_scene(replace(origin.as_origin(), snr=snr), source, settings)
-    plume = _with_recipe(plume, method, search, located.pixel_m, settings)
-    if snr is None or snr < settings.min_snr:
-        plume = _without_plume(plume, search)
+    parameters = settings.mask_values(method, source.info.gas, located.pixel_m)
+    search = _search_around(located, parameters, own_radius=settings.radius is not None)
+    plume = _with_recipe(in_scene(origin.as_origin(), source, settings), method, search, located.pixel_m, settings)
+    if not search.usable[search.near].any():
+        return Masked(_non_detection(plume, search), search.scene, np.zeros(search.usable.shape, np.float32))
+    candidate = best_candidate(METHODS[method].mask, search, settings.min_snr)
+    plume, segmentation = replace(plume, snr=candidate.snr), candidate.segmentation
+    if not candidate.is_plume(settings.min_snr):
+        plume = _non_detection(plume, search)
     else:
         plume = _with_outline(plume, segmentation, search.scene.grid)
-        plume = checked(plume, mask=MaskEvidence(search, segmentation, METHODS[method]))
+        plume = checked(plume, mask=MaskEvidence(candidate, METHODS[method]))
     return Masked(plume, search.scene, segmentation.probability)
 
 

@@ -9,15 +9,17 @@ import numpy as np
 
 from ...base.plume import RATE_FIELDS, Plume
 from ...base.scene import SceneInfo, SceneSource
-from ...science.background.noise import Noise, noise_around
 from ...science.masking.patch import Patch
 from ...science.quantification.flux import Flux, cross_sectional_flux
 from ...science.quantification.ime import Measurement, ime_rate
 from ...science.quantification.mass import drawn_mask_spread, kg_m2_per_ppm_m, weigh
 from ...science.quantification.profile import Profile, profile_of
+from ...science.vetting.attribution import find_other_source
 from ...science.vetting.rate_checks import RateEvidence
+from ...science.vetting.surface import surface_signs
 from ..wind.row_wind import speed_and_error
 from .detection_limit import with_detection_limit
+from .findings import with_other_source
 from .flagging import checked
 from .patches import patch_of
 from .provenance import in_scene
@@ -75,28 +77,35 @@ def _with_inputs(plume: Plume, info: SceneInfo, recipe: RateRecipe, settings: Se
     )
 
 
+def _origin_in(plume: Plume, patch: Patch) -> tuple[float, float]:
+    return patch.scene.grid.pixel(plume.origin_lon or 0, plume.origin_lat or 0)
+
+
 def _kg_per_ppm_m(plume: Plume, patch: Patch) -> np.ndarray:
     return (plume.kg_m2_per_ppm_m or 0.0) * patch.scene.grid.areas_m2.astype(float)
 
 
-def _weighed(plume: Plume, patch: Patch, noise: Noise, recipe: RateRecipe) -> Measurement:
+def _weighed(plume: Plume, patch: Patch, recipe: RateRecipe) -> Measurement:
     background, chord = (plume.background_ppm_m or 0.0, plume.bg_sd_ppm_m or 0.0), recipe.method.chord
     spread = plume.mask_spread
     if spread is None or plume.edited:
         spread = max(spread or 0.0, drawn_mask_spread(patch.scene, patch.mask, background[0], chord))
-    return weigh(patch, noise, _kg_per_ppm_m(plume, patch), background, spread, chord, recipe.share)
+    return weigh(patch, _kg_per_ppm_m(plume, patch), background, spread, chord, recipe.share)
 
 
-def _profile(plume: Plume, patch: Patch, noise: Noise, recipe: RateRecipe) -> Profile:
-    origin = patch.scene.grid.pixel(plume.origin_lon or 0, plume.origin_lat or 0)
-    level = noise.level if plume.background_ppm_m is None else plume.background_ppm_m
-    return profile_of(patch, origin, level, _kg_per_ppm_m(plume, patch) * recipe.share)
+def _profile(plume: Plume, patch: Patch, recipe: RateRecipe) -> Profile:
+    level = patch.background.level_in(patch.mask) if plume.background_ppm_m is None else plume.background_ppm_m
+    return profile_of(patch, _origin_in(plume, patch), level, _kg_per_ppm_m(plume, patch) * recipe.share)
 
 
-def _vetted(plume: Plume, patch: Patch, noise: Noise, profile: Profile, recipe: RateRecipe) -> Plume:
+def _vetted(plume: Plume, patch: Patch, profile: Profile, recipe: RateRecipe) -> Plume:
+    source = find_other_source(patch.background, patch.mask, _origin_in(plume, patch), plume.wind_from_deg)
+    signs = surface_signs(patch.background, patch.mask)
+    plume = with_other_source(plume, source, patch.scene.grid).remarking(surface=" ".join(signs))
     evidence = RateEvidence(
         patch,
-        noise,
+        source,
+        signs,
         profile,
         wind_m_s=plume.wind_m_s or 0.0,
         wind_from_deg=plume.wind_from_deg,
@@ -120,20 +129,20 @@ def quantify_plume(source: SceneSource, plume: Plume, settings: Settings, others
     plume = in_scene(plume.without(RATE_FIELDS).remarking(withheld=None, no_mass=None), source, settings)
     plume = _with_inputs(_as_drawn(plume, patch), patch.scene.info, recipe, settings)
 
-    noise = noise_around(patch.scene.values, patch.outline | patch.others)
-    mass = _weighed(plume, patch, noise, recipe)
-    plume = replace(plume, ime_kg=mass.ime_kg, length_m=mass.length_m, noise_ppm_m=plume.noise_ppm_m or noise.scatter)
+    mass = _weighed(plume, patch, recipe)
+    noise_ppm_m = plume.noise_ppm_m or patch.background.scatter
+    plume = replace(plume, ime_kg=mass.ime_kg, length_m=mass.length_m, noise_ppm_m=noise_ppm_m)
     if mass.ime_kg <= 0:
         return Quantified(replace(plume, status="no_plume", flags="").remarking(no_mass=_NO_MASS), patch)
 
     rate = ime_rate(mass, recipe.method, *wind, recipe.line, settings.seed)
-    profile = _profile(plume, patch, noise, recipe)
+    profile = _profile(plume, patch, recipe)
     flux = cross_sectional_flux(profile.along_m, profile.mass_kg, patch.scene.grid.pixel_m, *wind)
     plume = replace(plume, **asdict(rate), axis_deg=profile.axis_deg)
     if flux:
         plume = replace(plume, flux_kg_h=flux.rate_kg_h, flux_sd_kg_h=flux.sd_kg_h)
 
-    plume = _vetted(plume, patch, noise, profile, recipe)
+    plume = _vetted(plume, patch, profile, recipe)
     if settings.withhold and plume.flags:
         return Quantified(plume.without(RATE_FIELDS).remarking(withheld=_WITHHELD), patch)
     return Quantified(plume, patch, flux)

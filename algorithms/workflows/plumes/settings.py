@@ -13,6 +13,9 @@ from ...science.pod.models import PRESETS
 
 __all__ = ["Settings"]
 
+# An origin is seldom known better, however fine the pixels.
+_MIN_SEARCH_M = 30
+
 
 def _mask(label: str, help: str, low: float, high: float, kind: type = float) -> Any:
     help += " Leave empty for the method's own value."
@@ -30,7 +33,7 @@ class Settings(Reading):
         advanced=False,
     )
 
-    radius: float | None = _mask("Radius (m)", "How far from the origin the mask may reach.", 10, 200_000)
+    radius: float | None = _mask("Radius (m)", "How far from the origin the mask may reach.", 10, 5_000_000)
     threshold: float | None = _mask("Threshold (σ)", "Noise levels above the background.", 0.05, 100)
     smoothing: float | None = _mask("Smoothing (px)", "σ of GHGSat's Gaussian filter.", 0, 20)
     min_cluster: int | None = _mask("Smallest cluster (px)", "Counted before dilation.", 1, 10_000, int)
@@ -45,7 +48,7 @@ class Settings(Reading):
     min_snr: float = option(
         5.5,
         "Least signal-to-noise ratio",
-        "A mask whose mass is fewer σ above the background than this counts as no plume.",
+        "A mask whose mass is fewer σ above what it holds elsewhere in the scene than this counts as no plume.",
         low=0,
         high=1000,
         step="mask",
@@ -125,6 +128,7 @@ class Settings(Reading):
         mask = MASKS[METHODS[method].mask]
         values = dict(mask.defaults)
         values["radius"] = max(values["radius"], round(mask.min_radius_px * pixel_m, -1))
+        values["search_distance"] = max(values["search_distance"], min(round(_MIN_SEARCH_M / pixel_m), 100))
         if gas == "co2" and mask.co2_threshold:
             values["threshold"] = mask.co2_threshold
         return values | {name: getattr(self, name) for name in values if getattr(self, name) is not None}

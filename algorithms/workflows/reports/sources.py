@@ -21,7 +21,7 @@ _EARTH_RADIUS_M = 6_371_000
 @dataclass(frozen=True)
 class Source:
     name: str
-    observations: list[Plume]  # in order of time; a failed row saw nothing, and is not one
+    observations: list[Plume]  # in order of time; a row that could not see the site is not one
 
     @property
     def detections(self) -> list[Plume]:
@@ -50,7 +50,7 @@ def _clusters(plumes: Sequence[Plume]) -> list[int]:
 
 def group_by_source(plumes: Sequence[Plume]) -> list[Source]:
     """By `source_id`; rows without one by origins that lie close together."""
-    seen = sorted((plume for plume in plumes if plume.status != "failed"), key=lambda plume: plume.acquired or "")
+    seen = sorted((plume for plume in plumes if not plume.unseen), key=lambda plume: plume.acquired or "")
     groups: dict[object, Source] = {}
     for plume in seen:
         if plume.source_id:

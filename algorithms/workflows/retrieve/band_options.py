@@ -27,6 +27,10 @@ class Multispectral:
         choices=("before", "after"),
     )
     coregister: bool = option(True, "Co-register references", "Measure and remove their shift. Needs scikit-image.")
+    screen: bool = option(True, "Screen cloud, shadow, water and flares", "On each date. They become nodata.")
+    colour: bool = option(
+        True, "Use the visible bands", "They find cloud, and are written beside the result. Off is faster."
+    )
 
     def __post_init__(self) -> None:
         check_options(self)

@@ -11,15 +11,19 @@ import numpy as np
 from rasterio.enums import Resampling
 
 from ...base.errors import InputError
-from ...base.grid import Box, Grid, grow_box
+from ...base.grid import Box, Grid, box_within, grow_box
+from ...base.scene import Screened
+from ...base.sensors import SWIR_BANDS
 from ...formats.containers.raster import on_grid
 from ...formats.radiance.acquisition import Acquisition
 from ...formats.radiance.bands import Band, BandProduct
 from ...formats.radiance.products import open_multispectral
 from ...science.retrieval.absorption import air_mass, band_responses, log_transmittance
+from ...science.retrieval.multispectral.patching import patch_reference
 from ...science.retrieval.multispectral.registration import MAX_SHIFT_PX, measure_shift, shifted
+from ...science.retrieval.multispectral.screening import SCREEN_MARGIN_PX, View, screen_dates
 
-__all__ = ["Date", "date_on", "open_reference", "reference_angles", "registered"]
+__all__ = ["Block", "Date", "date_on", "open_reference", "read_block", "reference_angles", "registered"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,13 +35,49 @@ class Date:
     grid: Grid
     log_t: np.ndarray  # at this date's air mass
     shift: tuple[float, float] = (0.0, 0.0)
+    colours: Sequence[Band] = ()
 
-    def read(self, box: Box) -> np.ndarray:
+    def _stack(self, bands: Sequence[Band], box: Box) -> np.ndarray:
         wide = grow_box(box, MAX_SHIFT_PX + 2 if any(self.shift) else 0, self.grid.shape)
-        inner = tuple(slice(side.start - w.start, side.stop - w.start) for side, w in zip(box, wide))
-        stack = np.stack([shifted(band.read(wide), self.shift)[inner] for band in self.bands])
+        stack = np.stack([shifted(band.read(wide), self.shift)[box_within(box, wide)] for band in bands])
         stack[stack <= 0] = np.nan
         return stack
+
+    def view(self, box: Box) -> View:
+        product = self.product
+        return View(
+            self._stack(self.bands, box),
+            self._stack(self.colours, box) if self.colours else None,
+            product.provider_mask(self.grid.crop(box)) if product.provider_mask else None,
+            SWIR_BANDS[product.sensor].counts_per_reflectance,
+            product.offset_in_doubt,
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """All dates in one box, with NaN for what is screened."""
+
+    stacks: list[np.ndarray]
+    colour: np.ndarray | None  # the scene's
+    screened: np.ndarray  # why the scene has no result: its own reason, else that of its references
+    patch_error: np.ndarray | None = None  # from `patch_reference`
+
+
+def read_block(dates: Sequence[Date], box: Box, screen: bool) -> Block:
+    wide = grow_box(box, SCREEN_MARGIN_PX if screen else 0, dates[0].grid.shape)
+    views, inner = [date.view(wide) for date in dates], box_within(box, wide)
+    screens = screen_dates(views) if screen else [np.zeros(view.swir.shape[1:], np.uint8) for view in views]
+    for view, codes in zip(views, screens):
+        view.swir[:, codes > 0] = np.nan
+    screened, patch_error = screens[0], None
+    if views[1:]:
+        unmatched = np.all([np.isnan(view.swir[-1]) for view in views[1:]], axis=0)
+        screened = np.where((screened == 0) & unmatched, np.max(screens[1:], axis=0), screened)
+        if (holes := unmatched & (screens[0] == 0) & (screens[1] == Screened.FLARE)).any():
+            patch_error = patch_reference(views[0].swir, views[1].swir, holes)[inner]
+    colour = None if views[0].colour is None else views[0].colour[:, inner[0], inner[1]]
+    return Block([view.swir[:, inner[0], inner[1]] for view in views], colour, screened[inner], patch_error)
 
 
 def date_on(
@@ -47,7 +87,11 @@ def date_on(
     alike = product.grid.crs == grid.crs and product.grid.transform.a == grid.transform.a
     how = Resampling.nearest if alike else Resampling.bilinear
     bands = [replace(band, dataset=on_grid(band.dataset, grid, files, how, 0)) for band in map(product.band, names)]
-    return Date(product, bands, grid, log_transmittance(band_responses(product.sensor, names), air_mass(*angles)))
+    colours = [
+        replace(band, dataset=on_grid(band.dataset, grid, files, Resampling.average, 0)) for band in product.colours
+    ]
+    log_t = log_transmittance(band_responses(product.sensor, names), air_mass(*angles))
+    return Date(product, bands, grid, log_t, colours=colours)
 
 
 def open_reference(path: str, source: str, scene: BandProduct, given: Acquisition, files: ExitStack) -> BandProduct:

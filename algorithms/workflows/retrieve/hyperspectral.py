@@ -27,7 +27,7 @@ from ...formats.radiance.cube import Cube
 from ...formats.radiance.products import open_cube
 from ...science.retrieval.absorption import TABLE_LIMIT_PPM_M
 from ...science.retrieval.hyperspectral.filter_options import Hyperspectral
-from ...science.retrieval.hyperspectral.flight_line import filter_segment
+from ...science.retrieval.hyperspectral.flight_line import FILTERED_LAYERS, Segment, filter_segment
 from .methane_window import MethaneWindow
 
 __all__ = ["map_strips", "retrieve_hyperspectral"]
@@ -36,7 +36,6 @@ _MAX_LINES = 1400
 _MAX_SEGMENT_BYTES = 450_000_000
 _STRIP_PIXELS = 1_000_000
 _CACHE_BYTES = 32 * 2**20
-_PIXEL_BYTES = 8
 
 
 def map_strips(box: Box) -> Iterator[Box]:
@@ -63,34 +62,39 @@ def _raw_box(cube: Cube, box: Box) -> Box:
     return bounding_box(lines[:-1, None])[0], bounding_box(columns[:-1, None])[0]
 
 
-def _filter(window: MethaneWindow, lines: slice, raw_box: Box, progress: Progress) -> np.ndarray:
-    """Enhancement and error for these lines, as (2, lines, columns)."""
+def _filtered(window: MethaneWindow, segment: Segment, lines: slice, raw_box: Box, progress: Progress) -> np.ndarray:
     cube, settings = window.cube, window.settings
-    segment = window.load(lines, part(progress, 0, 0.3))
     if cube.detector is None:
         if cube.resampled and settings.pool is None:
             settings = replace(settings, pool=64)
         rows = slice(max(raw_box[0].start - lines.start, 0), raw_box[0].stop - lines.start)
-        return filter_segment(segment, settings, (rows, raw_box[1]), part(progress, 0.3, 1))
+        return filter_segment(segment, settings, (rows, raw_box[1]), progress)
     detector = cube.detector(lines)
-    result = np.full((2, *detector.shape), np.nan, np.float32)
+    result = np.full((len(FILTERED_LAYERS), *detector.shape), np.nan, np.float32)
     if np.count_nonzero(detector >= 0) > segment.radiance.shape[2]:
         segment, (line, column) = segment.by_detector(detector)
-        result[:, detector >= 0] = filter_segment(segment, settings, None, part(progress, 0.3, 1))[:, line, column]
+        result[:, detector >= 0] = filter_segment(segment, settings, None, progress)[:, line, column]
     return result
 
 
-def _mapped(cube: Cube, scratch: IO[bytes], strip: Box) -> np.ndarray:
+def _pixels(window: MethaneWindow, lines: slice, raw_box: Box, progress: Progress) -> np.ndarray:
+    """These lines as (lines, columns, the output's bands)."""
+    segment, surface = window.load(lines, part(progress, 0, 0.3))
+    values, sigma, misfit, screened = _filtered(window, segment, lines, raw_box, part(progress, 0.3, 1))
+    return np.stack([values, sigma, *surface, misfit, screened], axis=2)
+
+
+def _mapped(cube: Cube, scratch: IO[bytes], bands: int, strip: Box) -> np.ndarray:
     line, column = cube.mapping.lookup(strip)
     known = line >= 0
-    layers = np.full((*line.shape, 2), np.nan, np.float32)
-    if known.any():
-        line, column, width = line[known], column[known], cube.shape[1]
-        first = int(line.min())
-        scratch.seek(first * width * _PIXEL_BYTES)
-        pairs = np.frombuffer(scratch.read((int(line.max()) + 1 - first) * width * _PIXEL_BYTES), np.uint64)
-        layers.view(np.uint64)[..., 0][known] = pairs[(line - first) * width + column]
-    return np.moveaxis(layers, 2, 0)
+    if not known.any():
+        return np.full((bands, *line.shape), np.nan, np.float32)
+    first, width = int(line[known].min()), cube.shape[1]
+    # The last pixel stands for the cells that take none.
+    pixels = np.full(((int(line.max()) + 1 - first) * width + 1, bands), np.nan, np.float32)
+    scratch.seek(first * width * pixels[0].nbytes)
+    scratch.readinto(pixels[:-1])  # type: ignore[attr-defined]
+    return np.moveaxis(pixels.take(np.where(known, (line - first) * width + column, -1), axis=0), 2, 0)
 
 
 def retrieve_hyperspectral(
@@ -114,8 +118,10 @@ def retrieve_hyperspectral(
         ]
         for done, lines in enumerate(segments):
             share = part(progress, 0.9 * done / len(segments), 0.9 * (done + 1) / len(segments))
-            scratch.seek(lines.start * cube.shape[1] * _PIXEL_BYTES)
-            scratch.write(np.stack([*_filter(window, lines, raw_box, share)], axis=2).tobytes())
+            pixels = _pixels(window, lines, raw_box, share)
+            scratch.seek(lines.start * pixels[0].nbytes)
+            scratch.write(pixels.data)
+            del pixels
 
         info = SceneInfo(
             sensor=cube.sensor,
@@ -125,8 +131,10 @@ def retrieve_hyperspectral(
             table_limit_ppm_m=TABLE_LIMIT_PPM_M,
             simulated=cube.simulated,
         )
-        with retrieved_raster(output, grid, box, info, angles, [cube.remark] if cube.remark else []) as result:
+        surface, remark = [*window.surface_bands, "spectral_misfit"], window.cube.remark
+        with retrieved_raster(output, grid, box, info, angles, surface, [remark] if remark else []) as result:
             for strip in map_strips(box):
                 progress(0.9 + 0.1 * (strip[0].start - box[0].start) / grid.height)
-                result.write(strip, *_mapped(cube, scratch, strip))
+                *layers, screened = _mapped(cube, scratch, len(surface) + 3, strip)
+                result.write(strip, layers, np.nan_to_num(screened))
         return result

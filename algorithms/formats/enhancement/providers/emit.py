@@ -14,13 +14,17 @@ def _delivery(path: Path) -> Delivery | None:
     match = re.match(r"EMIT_L2B_(CH4|CO2)(ENH|PLM)_(V?\d+)_(\d{8}T\d{6})", path.name)
     if not match:
         return None
-    gas, _, version, stamp = match.groups()
+    gas, product, version, stamp = match.groups()
     layers = files_beside(
         path,
         sigma=f"EMIT_L2B_{gas}UNCERT_{version}_{stamp}*.tif",
         sensitivity=f"EMIT_L2B_{gas}SENS_{version}_{stamp}*.tif",
     )
-    return Delivery("ppm_m", gas.lower(), "emit", layers=layers)
+    # Version 001 has 0 for cloud and water, and −1 for flares.
+    fill = (0.0, -1.0) if int(version.lstrip("V")) == 1 else (-9998.9,)
+    return Delivery(
+        "ppm_m", gas.lower(), "emit", layers=layers, fill=fill, cutout="outline" if product == "PLM" else None
+    )
 
 
 PROVIDER = Provider(_delivery, r"^EMIT_L2B_C\w\w(UNCERT|SENS)_")

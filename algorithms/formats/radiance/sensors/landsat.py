@@ -5,21 +5,27 @@ from __future__ import annotations
 import glob
 import math
 import re
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from ....base.errors import InputError
+from ....base.grid import Grid
+from ....base.scene import Screened
 from ....base.sensors import recognise_sensor
 from ....base.times import parse_time
 from ...containers.odl import read_metadata
-from ...containers.raster import grid_of, open_raster, read_band
+from ...containers.raster import grid_of, open_raster, read_band, read_on
 from ..bands import Band, BandProduct
 from ..reader import ProductPath, SensorReader
 
 __all__ = ["READER"]
 
 _RESCALING, _IMAGE = "LEVEL1_RADIOMETRIC_RESCALING", "IMAGE_ATTRIBUTES"
+# In QA_PIXEL. Cloud is bit 3, and bit 1 its margin.
+_QA_BITS = {Screened.WATER: 1 << 7, Screened.SHADOW: 1 << 4, Screened.CLOUD: 1 << 3 | 1 << 1}
 
 
 def _mtl_of(path: Path) -> Path | None:
@@ -35,6 +41,13 @@ def _mtl_of(path: Path) -> Path | None:
     return matches[-1] if matches else None
 
 
+def _screened(quality: Any, grid: Grid) -> np.ndarray:
+    bits, codes = read_on(quality, 1, grid), np.zeros(grid.shape, np.uint8)
+    for code, flags in _QA_BITS.items():
+        codes[(bits & flags) > 0] = code
+    return codes
+
+
 def _read(product: ProductPath) -> BandProduct:
     mtl, files = _mtl_of(product.path) or product.path, product.files
     metadata, stem = read_metadata(mtl), mtl.stem.removesuffix("_MTL")
@@ -48,15 +61,19 @@ def _read(product: ProductPath) -> BandProduct:
         return next(iter(mtl.parent.glob(f"{glob.escape(stem)}_{layer}.[Tt][Ii][Ff]")), None)
 
     elevation = metadata.number(_IMAGE, "SUN_ELEVATION")
-    bands = {}
-    for number in (6, 7):
+
+    def band(number: int) -> Band:
         if (image := beside(f"B{number}")) is None:
             raise InputError(f"Band B{number} is missing: put {stem}_B{number}.TIF beside {mtl.name}.")
         gain, add = (metadata.required(_RESCALING, f"REFLECTANCE_{k}_BAND_{number}") for k in ("MULT", "ADD"))
         if gain <= 0:
             raise InputError(f"{mtl.name} has no usable calibration for band {number}. Use the original.")
         lit = math.sin(math.radians(elevation)) if elevation and 0 < elevation <= 90 else 1.0
-        bands[f"B{number}"] = Band(files.enter_context(open_raster(image)), 1, gain / lit, add / gain)
+        return Band(files.enter_context(open_raster(image)), 1, gain / lit, add / gain)
+
+    bands, quality = {"B6": band(6), "B7": band(7)}, beside("QA_PIXEL")
+    colours = tuple(map(band, (4, 3, 2))) if all(beside(f"B{number}") for number in (4, 3, 2)) else ()
+    mask = partial(_screened, files.enter_context(open_raster(quality))) if quality else None
     view = abs(metadata.number(_IMAGE, "ROLL_ANGLE") or 0.0)
     if angles := beside("VZA"):
         with open_raster(angles) as dataset:
@@ -64,7 +81,9 @@ def _read(product: ProductPath) -> BandProduct:
         view = float(np.mean(hundredths[hundredths > 0])) / 100 if (hundredths > 0).any() else view
     time = parse_time("T".join(metadata.get((_IMAGE, key), "") for key in ("DATE_ACQUIRED", "SCENE_CENTER_TIME")))
     sun = None if elevation is None else 90 - elevation
-    return BandProduct(stem, str(sensor), grid_of(bands["B7"].dataset), bands, sun, view, time)
+    return BandProduct(
+        stem, str(sensor), grid_of(bands["B7"].dataset), bands, sun, view, time, colours=colours, provider_mask=mask
+    )
 
 
 READER = SensorReader(

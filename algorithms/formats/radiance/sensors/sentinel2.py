@@ -7,13 +7,19 @@ import zipfile
 import zlib
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Any
+from typing import Any, Callable
+
+import numpy as np
+from rasterio.crs import CRS
 
 from ....base.errors import InputError
+from ....base.grid import Grid
+from ....base.outline import Outline
+from ....base.scene import Screened
 from ....base.sensors import SWIR_BANDS, recognise_sensor
 from ....base.times import parse_time
 from ...containers.documents import MAX_DOCUMENT_BYTES, parse_xml, read_bytes, xml_number
-from ...containers.raster import grid_of, open_raster
+from ...containers.raster import grid_of, open_raster, read_on
 from ..bands import Band, BandProduct
 from ..reader import ProductPath, SensorReader
 
@@ -72,6 +78,30 @@ def _root_of(path: Path) -> Path | None:
     return next((folder for folder in folders if folder.is_dir() and any(folder.glob("MTD_MSIL*.xml"))), None)
 
 
+def _cloud_mask(safe: _Safe, files: ExitStack) -> Callable[[Grid], np.ndarray] | None:
+    """Opaque cloud: a raster from baseline 04.00 on, polygons before. Methane shows through cirrus."""
+    if names := safe.find("QI_DATA/MSK_CLASSI_B00.jp2"):
+        classes = files.enter_context(open_raster(safe.raster(names[0])))
+        return lambda grid: (read_on(classes, 1, grid) > 0) * np.uint8(Screened.CLOUD)
+    if not safe.find("MSK_CLOUDS_B00.gml"):
+        return None
+    document = safe.xml("MSK_CLOUDS_B00.gml")
+    polygons = [
+        [
+            np.array(ring.text.split(), float).reshape(-1, int(ring.get("srsDimension", 2))).tolist()
+            for ring in feature.iter("posList")
+        ]
+        for feature in document.iter("MaskFeature")
+        if feature.findtext("maskType") == "OPAQUE"
+    ]
+    if not polygons:
+        return None
+    clouds = Outline(
+        polygons, CRS.from_epsg(int(document.find(".//Envelope").get("srsName").rpartition(":")[2])).to_wkt()
+    )
+    return lambda grid: clouds.mask(grid) * np.uint8(Screened.CLOUD)
+
+
 def _read(product: ProductPath) -> BandProduct:
     root, files = _root_of(product.path) or product.path, product.files
     safe = _Safe(root, files)
@@ -82,13 +112,21 @@ def _read(product: ProductPath) -> BandProduct:
     scale = xml_number(metadata, ".//QUANTIFICATION_VALUE")
     if sensor not in SWIR_BANDS or not scale or scale < 0:
         raise InputError(f"{root.name} names no Sentinel-2A, B or C, or no scale. Use the product as delivered.")
-    bands = {}
-    for number in (11, 12):
-        offset = xml_number(metadata, f".//RADIO_ADD_OFFSET[@band_id='{number}']")
+
+    def band(number: int, finer: bool = False) -> Band:
+        # Bands count from 0, and B8A comes after B8.
+        offset = xml_number(metadata, f".//RADIO_ADD_OFFSET[@band_id='{number - (number < 9)}']")
         if offset is None and (xml_number(metadata, ".//PROCESSING_BASELINE") or 0) >= 4:
             raise InputError(f"{root.name} has baseline 04.00 or later but no RADIO_ADD_OFFSET. Download it again.")
-        image = safe.raster(safe.one(f"IMG_DATA/*_B{number}.jp2", f"Band B{number}"))
-        bands[f"B{number}"] = Band(files.enter_context(open_raster(image)), 1, 1 / scale, offset or 0.0)
+        image = safe.raster(safe.one(f"IMG_DATA/*_B{number:02d}.jp2", f"Band B{number}"))
+        dataset = files.enter_context(open_raster(image))
+        if finer and dataset.overviews(1)[:1] == [2]:
+            # JPEG 2000 holds the 10 m bands at 20 m too, for a quarter of the decoding.
+            dataset = files.enter_context(open_raster(image, overview_level=0))
+        return Band(dataset, 1, 1 / scale, offset or 0.0)
+
+    bands = {"B11": band(11), "B12": band(12)}
+    has_colour = all(safe.find(f"IMG_DATA/*_B0{number}.jp2") for number in (4, 3, 2))
     return BandProduct(
         root.name,
         str(sensor),
@@ -97,6 +135,8 @@ def _read(product: ProductPath) -> BandProduct:
         xml_number(tile, ".//Mean_Sun_Angle/ZENITH_ANGLE"),
         xml_number(tile, ".//Mean_Viewing_Incidence_Angle[@bandId='12']/ZENITH_ANGLE"),
         parse_time(tile.findtext(".//SENSING_TIME") or ""),
+        colours=tuple(band(number, finer=True) for number in (4, 3, 2)) if has_colour else (),
+        provider_mask=_cloud_mask(safe, files),
     )
 
 

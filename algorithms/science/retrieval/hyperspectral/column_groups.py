@@ -43,6 +43,7 @@ class Estimate:
     error_ppm_m: np.ndarray
     score: np.ndarray
     brightness: np.ndarray
+    misfit_ppm_m: np.ndarray  # see `spectral_misfit`
 
 
 def live_bands(sample: np.ndarray) -> np.ndarray:

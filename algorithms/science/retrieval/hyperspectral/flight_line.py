@@ -10,6 +10,7 @@ import numpy as np
 from ....base.errors import InputError
 from ....base.grid import Box
 from ....base.progress import Progress, silent
+from ....base.scene import Screened
 from ....base.threads import run_threaded
 from ..precision import Precision
 from .column_groups import Batch, Group, batched, live_bands, plan_groups
@@ -19,9 +20,10 @@ from .nonlinear_fit import fit
 from .screening import PixelScreen
 from .sparse_filter import sparse
 
-__all__ = ["FILTERS", "Segment", "filter_segment"]
+__all__ = ["FILTERED_LAYERS", "FILTERS", "Segment", "filter_segment"]
 
 FILTERS = {"matched": matched, "lognormal": lognormal, "sparse": sparse, "fit": fit}
+FILTERED_LAYERS = ("enhancement", "sigma", "spectral_misfit", "screened")
 _SAMPLE_LINES = 32
 _SAMPLE_PIXELS = 5000
 
@@ -51,7 +53,8 @@ class Segment:
 
 def _batch(
     segment: Segment, groups: Sequence[Group], screen: PixelScreen, settings: Hyperspectral, lines: slice
-) -> Batch:
+) -> tuple[Batch, np.ndarray]:
+    """The batch, and its pixels' `Screened` codes."""
     image = len(segment.radiance), groups[0].serves.size
     live = np.array([group.live for group in groups])
     x = np.empty((len(groups), *image, live.shape[1]))
@@ -62,16 +65,16 @@ def _batch(
     x = x.reshape(len(groups), -1, live.shape[1])
     sums = screen.sums(x, live)
     use = np.isfinite(sums[..., 0]) & np.isfinite(sums[..., 1])
-    use &= ~np.array([segment.excluded[:, group.columns].ravel() for group in groups])
-    if settings.screen:
-        use &= screen.passes(x, sums)
+    codes = screen.codes(x, sums) if settings.screen else np.zeros(use.shape, np.uint8)
+    codes[use & np.array([segment.excluded[:, group.columns].ravel() for group in groups])] = Screened.CLOUD
+    use &= codes == 0
     if settings.method == "lognormal":
         use &= ((x > 0) | ~live[:, None]).all(axis=2)
     x[~use] = 0
     centres = [(group.columns.start + group.columns.stop) // 2 for group in groups]
     in_extent = np.zeros(image, bool)
     in_extent[lines] = True
-    return Batch(x, use, live, segment.log_t[centres] * live[:, None], image, in_extent.ravel())
+    return Batch(x, use, live, segment.log_t[centres] * live[:, None], image, in_extent.ravel()), codes
 
 
 def _survey(segment: Segment, settings: Hyperspectral) -> tuple[PixelScreen, list[Group]]:
@@ -88,32 +91,34 @@ def _survey(segment: Segment, settings: Hyperspectral) -> tuple[PixelScreen, lis
     screen = PixelScreen.measure(pixels[:: len(pixels) // _SAMPLE_PIXELS | 1], segment.wavelength_nm)
     by_column = np.where(live, sample, 0).swapaxes(0, 1)
     sums = screen.sums(by_column, live)
-    usable = screen.passes(by_column, sums) if settings.screen else np.isfinite(sums[..., 0])
+    usable = np.isfinite(sums[..., 0]) & ((screen.codes(by_column, sums) == 0) if settings.screen else True)
     return screen, list(plan_groups(live, (usable.mean(axis=1) * lines).astype(int), settings.pool))
 
 
 def filter_segment(
     segment: Segment, settings: Hyperspectral, extent: Box | None = None, progress: Progress = silent
 ) -> np.ndarray:
-    """Enhancement and its 1σ error in ppm·m, as (2, lines, columns), at least inside `extent`."""
+    """The images named in `FILTERED_LAYERS`, as (4, lines, columns), at least inside `extent`."""
     lines, columns, bands = segment.radiance.shape
     if lines * columns <= bands:
         raise InputError(f"{lines * columns} pixels are too few for a filter on {bands} bands. Use a larger scene.")
     rows, cols = extent or (slice(0, lines), slice(0, columns))
     screen, groups = _survey(segment, settings)
     groups = [group for group in groups if group.columns.start < cols.stop and group.columns.stop > cols.start]
-    layers = np.full((4, columns, lines), np.nan, np.float32)
+    layers = np.full((6, columns, lines), np.nan, np.float32)
 
     def work(alike: Sequence[Group]) -> None:
-        batch = _batch(segment, alike, screen, settings, rows)
+        batch, codes = _batch(segment, alike, screen, settings, rows)
         estimates = np.where(
             batch.use, list(vars(FILTERS[settings.method](batch, settings.shrinkage)).values()), np.nan
         )
-        for group, images in zip(alike, estimates.reshape(4, -1, *batch.image).transpose(1, 0, 3, 2)):
+        for group, images in zip(
+            alike, np.concatenate([estimates, [codes]]).reshape(6, -1, *batch.image).transpose(1, 0, 3, 2)
+        ):
             layers[:, group.columns][:, group.serves] = images[:, group.serves]
 
     run_threaded(work, list(batched(groups, lines)), settings.threads, progress)
-    _, error, score, brightness = layers
+    _, error, score, brightness = layers[:4]
     if np.isfinite(score).any():
         error *= Precision.measure(brightness.ravel(), score.ravel()).at(brightness)
-    return layers[:2].swapaxes(1, 2)
+    return layers[[0, 1, 4, 5]].swapaxes(1, 2)

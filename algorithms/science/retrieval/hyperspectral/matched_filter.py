@@ -19,6 +19,7 @@ __all__ = [
     "lognormal",
     "matched",
     "refit",
+    "spectral_misfit",
     "unit_absorption",
 ]
 
@@ -26,6 +27,7 @@ _REFITS = 4
 _MIN_SENSITIVITY = 0.02
 _STANDS_OUT = 3.5
 _BLATANT = 5
+_SMOOTH_SHAPES = 18
 _COPY = 0.005  # of the typical band's noise variance
 # Leaving pixels out changes a filter only if their squared scores add up to about this.
 _WORTH_A_REFIT = 40
@@ -107,11 +109,19 @@ def apply_filter(x: np.ndarray, fitted: Filter, absorption: np.ndarray) -> tuple
 
 
 def _scores(values: np.ndarray, use: np.ndarray) -> np.ndarray:
-    """Standardised by each group's median and lower half, which a plume hardly moves."""
+    """Standardised by each group's plume-free level and scatter, which its low values tell."""
     step = 1 + use.shape[1] // 600
-    ordered = np.sort(np.where(use, values, np.inf)[:, ::step], axis=1)
-    ranks = (use[:, ::step].sum(axis=1)[:, None] * [0.1587, 0.5]).astype(int)
-    low, level = np.take_along_axis(ordered, ranks, 1).T[..., None]
+    ordered, count = np.sort(np.where(use, values, np.inf)[:, ::step], axis=1), use[:, ::step].sum(axis=1)
+
+    def at(count: np.ndarray, *shares: float) -> np.ndarray:
+        return np.take_along_axis(ordered, (count[:, None] * shares).astype(int), 1).T[..., None]
+
+    low, level = at(count, 0.1587, 0.5)
+    lowest, lower = at(count, 0.03, 0.25)
+    with np.errstate(invalid="ignore"):
+        # Where a plume fills much of a column, even the median is high. This is 3.5 σ up in a clean one.
+        clear = np.count_nonzero(ordered <= lower + 3.5 * (lower - lowest), axis=1)
+    low, level = np.where((clear < 0.85 * count)[:, None], at(np.minimum(clear, count), 0.1587, 0.5), [low, level])
     with np.errstate(all="ignore"):
         return np.nan_to_num(np.where(use, (values - level) / (level - low), 0), posinf=0, neginf=0)
 
@@ -166,21 +176,57 @@ def refit(
     return fitted, alpha, sensitivity
 
 
-def _inverted(signal: np.ndarray, response: np.ndarray, fitted: Filter, brightness: np.ndarray) -> Estimate:
+def spectral_misfit(x: np.ndarray, fitted: Filter, absorption: np.ndarray, logarithmic: bool = False) -> np.ndarray:
+    """What methane's fine structure alone gives, less what the whole filter gives.
+
+    The second filter is as quiet as it can be while blind to every smooth shape. Gas reads the same in both. A
+    mineral or a paint has broad features that the first filter mistakes for gas and the second cannot see.
+
+    Parameters
+    ----------
+    x : (G, N, B) ndarray
+    fitted : Filter
+    absorption : (G, B) ndarray
+        ln T per ppm·m.
+    logarithmic : bool
+        Whether `x` holds logarithms.
+
+    Returns
+    -------
+    (G, N) ndarray
+        In ppm·m at the mean brightness: zero for methane, and minus the enhancement for a smooth feature.
+    """
+    bands = x.shape[2]
+    scale = fitted.live * (1.0 if logarithmic else fitted.mean)
+    smooth = np.polynomial.legendre.legvander(np.linspace(-1, 1, bands), min(bands // 2, _SMOOTH_SHAPES))
+    shapes = scale[..., None] * np.concatenate(
+        [1e5 * absorption[..., None], np.broadcast_to(smooth, (len(x), *smooth.shape))], axis=2
+    )
+    solved = np.linalg.solve(fitted.covariance, shapes)
+    system = shapes.swapaxes(1, 2) @ solved
+    system += np.eye(system.shape[1]) * (1e-12 * np.einsum("gkk->g", system) + 1e-30)[:, None, None]
+    weights = 1e5 * (solved @ np.linalg.inv(system)[..., :1]) - fitted.weights[..., None]
+    return (x @ weights - fitted.mean[:, None] @ weights)[..., 0]
+
+
+def _inverted(
+    signal: np.ndarray, response: np.ndarray, fitted: Filter, brightness: np.ndarray, misfit: np.ndarray
+) -> Estimate:
     """Absorption saturates, so each group's signal goes back through that filter's own `response`."""
     ppm_m, error = np.full((2, *signal.shape), np.nan)
     for group in np.flatnonzero(np.isfinite(fitted.sigma_ppm_m)):
         curve = Curve.of(response[group])
         ppm_m[group], error[group] = curve.invert(signal[group]), curve.gain(signal[group])
     sigma = fitted.sigma_ppm_m[:, None]
-    return Estimate(ppm_m, error * sigma, signal / sigma, brightness)
+    return Estimate(ppm_m, error * sigma, signal / sigma, brightness, misfit)
 
 
 def linear_estimate(batch: Batch, fitted: Filter, alpha: np.ndarray, sensitivity: np.ndarray) -> Estimate:
     sensitivity = np.where(sensitivity > _MIN_SENSITIVITY, sensitivity, np.nan)
     seen, weighted = np.exp(batch.log_t), fitted.weights * fitted.mean
     response = ((seen - 1) @ weighted[..., None]) / (seen @ (weighted * unit_absorption(batch.log_t))[..., None])
-    return _inverted(alpha / sensitivity, response[..., 0], fitted, sensitivity)
+    misfit = spectral_misfit(batch.x, fitted, unit_absorption(batch.log_t)) / sensitivity
+    return _inverted(alpha / sensitivity, response[..., 0], fitted, sensitivity, misfit)
 
 
 def matched(batch: Batch, shrinkage: float) -> Estimate:
@@ -220,4 +266,5 @@ def lognormal(batch: Batch, shrinkage: float) -> Estimate:
     fitted, alpha, _ = refit(batch, logs, shrinkage, logarithmic=True)
     bands = np.maximum(batch.live.sum(axis=1), 1)[:, None]
     brightness = np.exp((logs.sum(axis=2) - fitted.mean.sum(axis=1)[:, None]) / bands)
-    return _inverted(alpha, (batch.log_t @ fitted.weights[..., None])[..., 0], fitted, brightness)
+    misfit = spectral_misfit(logs, fitted, unit_absorption(batch.log_t), logarithmic=True)
+    return _inverted(alpha, (batch.log_t @ fitted.weights[..., None])[..., 0], fitted, brightness, misfit)

@@ -68,7 +68,8 @@ def fit(batch: Batch, shrinkage: float) -> Estimate:
        releases, equations 9 to 13.
     """
     fitted, alpha, sensitivity = refit(batch, batch.x, shrinkage)
-    start = linear_estimate(batch, fitted, alpha, sensitivity).ppm_m
+    linear = linear_estimate(batch, fitted, alpha, sensitivity)
+    start = linear.ppm_m
     ppm_m, error, unscored = np.full((3, *start.shape), np.nan)
     for group in np.flatnonzero(np.isfinite(fitted.sigma_ppm_m)):
         live, pixels = fitted.live[group], batch.in_extent & batch.use[group] & np.isfinite(start[group])
@@ -77,4 +78,4 @@ def fit(batch: Batch, shrinkage: float) -> Estimate:
         ppm_m[group, pixels], error[group, pixels] = _fit_pixels(
             batch.x[group, pixels][:, live], start[group, pixels], batch.log_t[group][:, live], *surface
         )
-    return Estimate(ppm_m, error, unscored, unscored)
+    return Estimate(ppm_m, error, unscored, unscored, linear.misfit_ppm_m)

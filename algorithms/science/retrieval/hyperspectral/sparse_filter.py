@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from .column_groups import Batch, Estimate
-from .matched_filter import fit_filter, unit_absorption
+from .matched_filter import fit_filter, spectral_misfit, unit_absorption
 
 __all__ = ["ITERATIONS", "sparse"]
 
@@ -82,4 +82,7 @@ def sparse(batch: Batch, shrinkage: float) -> Estimate:
     ppm_m = np.zeros_like(albedo)
     ppm_m[groups, index] = mass
     sigma = first.sigma_ppm_m[:, None]
-    return Estimate(ppm_m / albedo + 0 * sigma, np.broadcast_to(sigma, albedo.shape), classic / albedo / sigma, albedo)
+    misfit = spectral_misfit(x, first, absorption) / albedo
+    return Estimate(
+        ppm_m / albedo + 0 * sigma, np.broadcast_to(sigma, albedo.shape), classic / albedo / sigma, albedo, misfit
+    )

@@ -11,9 +11,9 @@ from ....base.errors import InputError
 from ...background.noise import level_and_scatter, standing_out
 from ..absorption import Curve
 
-__all__ = ["BandModel", "fit_band_model"]
+__all__ = ["MIN_FIT_PIXELS", "BandModel", "fit_band_model"]
 
-_MIN_PIXELS = 50
+MIN_FIT_PIXELS = 50
 _ROUNDS = 4
 
 
@@ -41,9 +41,9 @@ class BandModel:
 
 
 def _least_squares(pixels: np.ndarray, with_intercept: bool) -> BandModel:
-    if pixels.shape[1] < _MIN_PIXELS:
+    if pixels.shape[1] < MIN_FIT_PIXELS:
         raise InputError(
-            f"Only {pixels.shape[1]} pixels have data in all bands; the rest is nodata or saturated. "
+            f"Only {pixels.shape[1]} pixels have data in all bands; the rest is nodata, saturated or screened. "
             "Use a larger extent or part, or another scene."
         )
     centre = pixels.mean(axis=1)
@@ -86,6 +86,6 @@ def fit_band_model(stacks: Sequence[np.ndarray], with_intercept: bool) -> BandMo
         signals = [model.signal(stack) for stack in stacks]
         plume = np.concatenate([standing_out(signal).ravel() for signal in signals])
         clear = usable & ~plume & _ordinary(np.concatenate([signal.ravel() for signal in signals]), 4)
-        if np.count_nonzero(clear) >= _MIN_PIXELS:
+        if np.count_nonzero(clear) >= MIN_FIT_PIXELS:
             model = _least_squares(pixels[:, clear], with_intercept)
     return model

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....base.errors import InputError
-from ...background.noise import level_and_scatter, standing_out
-from ..absorption import Curve
+from ...background.noise import level_and_scatter, standing_out, thin
+from ..absorption import CURVE_PPM_M, Curve
 from ..precision import Precision
 from .band_model import BandModel, fit_band_model
 
@@ -27,6 +27,10 @@ def _combined(layers: list[np.ndarray]) -> np.ndarray:
     count = np.isfinite(ordered).sum(axis=0, keepdims=True)
     low, high = (np.take_along_axis(ordered, index, 0)[0] for index in (np.maximum(count - 1, 0) // 2, count // 2))
     return (low + high) / 2
+
+
+def _log_change(dates: Sequence[np.ndarray]) -> np.ndarray:
+    return np.log(dates[0][0] / _combined([stack[0] for stack in dates[1:]]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +56,8 @@ class BandRetrieval:
     signal: _Signal
     level: float
     precision: Precision
+    first_log_t: np.ndarray  # how the first band, which stands for the ground, absorbs
+    usual_change: float
 
     @classmethod
     def fit(
@@ -69,11 +75,18 @@ class BandRetrieval:
         if not np.isfinite(clear).any():
             raise InputError("The scene and its references have no pixel with data in common. Choose others.")
         brightness = np.concatenate([dates[0][0].ravel() for dates in windows])
-        return cls(signal, level_and_scatter(clear)[0], Precision.measure(brightness, clear))
+        changes = np.concatenate([thin(_log_change(dates), 20_000) for dates in windows]) if log_t[1:] else np.zeros(1)
+        precision = Precision.measure(brightness, clear)
+        return cls(signal, level_and_scatter(clear)[0], precision, log_t[0][:, 0], float(np.median(changes)))
 
-    def __call__(self, dates: Sequence[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
-        """Enhancement and its 1σ error, in ppm·m."""
+    def __call__(self, dates: Sequence[np.ndarray], extra_error: np.ndarray | None = None) -> list[np.ndarray]:
+        """Enhancement and its 1σ error in ppm·m; the albedo; and with a reference date, the change."""
         signal = self.signal.of(dates) - self.level
         scatter, curve = self.precision.at(dates[0][0]), self.signal.curves[0]
+        scatter = scatter if extra_error is None else np.hypot(scatter, extra_error)
         signal[(signal < _FLARE_SIGNAL) & (signal < -8 * scatter)] = np.nan
-        return curve.invert(signal), scatter * curve.gain(signal)
+        # The curve is convex. Mirrored below zero, it leaves noise with a mean of zero.
+        ppm_m = np.copysign(curve.invert(np.abs(signal)), signal)
+        absorbed = np.interp(np.fmax(ppm_m, 0), CURVE_PPM_M, self.first_log_t).astype(np.float32)
+        layers = [ppm_m, scatter * curve.gain(signal), dates[0][0] * np.exp(-absorbed)]
+        return [*layers, _log_change(dates) - self.usual_change - absorbed] if dates[1:] else layers

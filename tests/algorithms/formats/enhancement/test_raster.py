@@ -61,7 +61,7 @@ def test_ghgsat_takes_its_unit_from_metadata_or_the_user(tmp_path):
         whole(f"{stem}_CH4.tif")
     scene = whole(f"{stem}_CH4.tif", units="ppb")
     assert (scene.info.sensor, scene.sigma.max(), scene.valid.sum()) == ("ghgsat", 160, 155 * 200)
-    assert scene.albedo.max() == pytest.approx(0.3)
+    assert scene.surface["albedo"].max() == pytest.approx(0.3)
     metadata = {"layers": [{"name": "CH4", "units": "ppb"}], "conversion_ch4_ppb_to_molm2": 0.000298}
     (tmp_path / f"{stem.name}_META.json").write_text(json.dumps(metadata))
     assert whole(f"{stem}_CH4.tif").sigma.max() == pytest.approx(20 * 0.000298 / 4.4643e-5, rel=1e-4)
@@ -120,7 +120,7 @@ def _spoilt_far_rows(path):
     """The file, with absurd values in most rows far below the plume."""
     data = bytearray(path.read_bytes())
     start = data.index(VALUES[:1].tobytes()) + 400 * 800
-    data[start : start + 1500 * 800] = np.full(1500 * 200, 1e9, "f4").tobytes()
+    data[start : start + 1500 * 800] = (1e7 * scenes.noise(shape=(1500, 200))).tobytes()
     return data
 
 

@@ -1,8 +1,7 @@
 import numpy as np
 import pytest
-from scipy import ndimage
 
-from plumeworks.algorithms.science.background.noise import level_and_scatter, noise_around
+from plumeworks.algorithms.science.background.noise import level_and_scatter, neighbour_noise
 from support import scenes
 
 
@@ -11,10 +10,12 @@ def test_a_plume_hardly_moves_level_or_scatter():
     assert (level, scatter) == pytest.approx((50, 100), abs=6)
 
 
-@pytest.mark.parametrize("blur", [0, 1, 2])
-def test_error_of_a_sum_matches_many_draws(blur):
-    fields = ndimage.gaussian_filter(scenes.noise(shape=(300, 100, 100)), (0, blur, blur), mode="wrap")
-    mask = np.zeros((100, 100), bool)
-    mask[45:55, 40:60] = True
-    stated = [(noise := noise_around(field, mask)).sd_of_sum(mask * noise.scatter) for field in fields[:20]]
-    assert np.mean(stated) == pytest.approx(fields[:, mask].sum(axis=1).std(), rel=0.15)
+@pytest.mark.parametrize("limit", [-50, 0, 60, 130, 200])
+def test_the_scatter_of_noise_whose_low_values_are_gone(limit):
+    values = scenes.noise()
+    for kept in (np.maximum(values, limit), np.where(values > max(limit, 0), values, 0)):
+        assert level_and_scatter(kept)[1] == pytest.approx(100, rel=0.08)
+
+
+def test_neighbours_give_the_noise_under_a_plume_that_fills_the_image():
+    assert neighbour_noise(scenes.noise() + np.linspace(0, 3000, 200)) == pytest.approx(100, rel=0.03)

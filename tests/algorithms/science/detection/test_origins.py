@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,7 +11,7 @@ from plumeworks.algorithms.base.wind import Wind
 from plumeworks.algorithms.formats.enhancement.raster import EnhancementRaster
 from plumeworks.algorithms.science.detection.detectors import DETECTORS, Detector
 from plumeworks.algorithms.science.detection.origins import detect
-from support import scenes
+from support import les, scenes
 
 WEST = Wind(3, None, 270)
 each_detector = pytest.mark.parametrize("method", DETECTORS)
@@ -23,11 +24,11 @@ def places(origins):
 @each_detector
 @pytest.mark.parametrize("seed", range(3))
 def test_the_les_plume(shared, method, seed):
-    les = scenes.Les(shared)
+    field = scenes.Les(shared)
     (origin,) = detect(
-        scenes.in_memory(les.values(1000, seed), les.transform, les.crs), Detector(method), Wind(2.693, None, 180)
+        scenes.in_memory(field.values(1000, seed), field.transform, field.crs), Detector(method), Wind(2.693, None, 180)
     )
-    assert 20 * math.dist((origin.col, origin.row), les.pixel) < 150
+    assert 20 * math.dist((origin.col, origin.row), field.pixel) < 150
     assert origin.box_rate_kg_h == pytest.approx(1000, rel=0.35)
 
 
@@ -73,3 +74,23 @@ def test_the_upwind_end_is_found_without_a_wind_and_a_loose_puff_is_no_source():
 def test_divergence_needs_the_wind():
     with pytest.raises(InputError, match="WIND_FROM"):
         detect(scenes.in_memory(scenes.noise()), Detector("divergence"), Wind(3))
+
+
+def test_a_roof_that_outscores_a_plume_is_ranked_last():
+    values = scenes.plume(500) + scenes.noise()
+    values[20:30, 140:155] += 3000
+    plume, roof = detect(scenes.in_memory(values), Detector(), WEST)
+    assert (plume.on_surface, roof.on_surface) == (False, True) and roof.score > plume.score
+    assert detect(scenes.in_memory(values), Detector(limit=1), WEST) == [plume]
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_a_plume_ranks_first_in_a_real_sparse_retrieval(shared):
+    with EnhancementRaster(shared / "clutter" / "ang20191018t141549_r19200_mag1c.tif") as raster:
+        scene = raster.read(raster.grid.box)
+    assert max(origin.score for origin in detect(scene, Detector(), Wind())) < 10
+    for seed in range(4):
+        rng = np.random.default_rng(seed)
+        gas = les.Snapshot.draw(shared, "B", rng).laid(5000, 7.5, 90 * seed, (330, 290), scene.grid.shape)
+        first = detect(replace(scene, values=scene.values + gas), Detector(), Wind())[0]
+        assert math.dist((first.col, first.row), (330, 290)) < 10

@@ -22,7 +22,7 @@ def test_equals_the_plain_72_passes(seed, rate, variant, rough):
         values += 8 * ndimage.gaussian_filter(scenes.noise(seed=seed + 1), 3)
         values[:, :58] = values[84:86] = np.nan
     scene, origin = scenes.in_memory(values), (60.3 + seed % 5, 80.6)
-    found = wedge_mask(Search(scene, origin, Settings().mask_values(method, gas, 30)))
+    found = wedge_mask(Search.of(scene, origin, Settings().mask_values(method, gas, 30)))
     mask, probability = plain.wedge_mask(values, origin, scene.grid.frame, **published)
     assert np.array_equal(found.mask, mask)
     assert np.allclose(found.probability, probability)
@@ -32,5 +32,5 @@ def test_the_crop_is_2500_m_on_the_ground_with_oblong_pixels():
     values = scenes.noise()
     values[79:82, 60:] += 5000
     scene = scenes.in_memory(values, scenes.TRANSFORM * scenes.Affine.scale(2, 1))
-    mask = wedge_mask(Search(scene, scenes.SOURCE, Settings().mask_values("carbonmapper", "ch4", 42))).mask
+    mask = wedge_mask(Search.of(scene, scenes.SOURCE, Settings().mask_values("carbonmapper", "ch4", 42))).mask
     assert np.flatnonzero(mask[80]).max() - 60 == pytest.approx(2500 / 60, abs=1)

@@ -18,7 +18,7 @@ ABSORPTION = unit_absorption(radiance.segment(CUBE).log_t[0])
 
 
 def filtered(cube, method="matched", segment=radiance.segment, **settings):
-    return filter_segment(segment(cube), Hyperspectral(method, **settings))
+    return filter_segment(segment(cube), Hyperspectral(method, **settings))[:2]
 
 
 def test_one_pass_equals_the_plain_filter():
@@ -138,3 +138,14 @@ def test_flares_sea_and_saturation_stay_out_of_the_statistics():
 def test_threads_do_not_change_the_result():
     cube = radiance.surface(600, 80)
     assert np.array_equal(filtered(cube, threads=1), filtered(cube, threads=3))
+
+
+@pytest.mark.parametrize("method", ["matched", "lognormal", "fit"])
+@pytest.mark.parametrize("share", [0.35, 0.45])
+def test_a_plume_along_much_of_a_column(shared, method, share):
+    cube, nm = radiance.aviris(shared, 2122, 2488)
+    truth = np.zeros((750, 1))
+    truth[200 : 200 + int(750 * share)] = 3000
+    laid = radiance.absorb(cube.reshape(750, 1, -1), truth, radiance.responses(nm, 5.7))
+    values = filtered(laid, method, lambda cube: radiance.segment(cube, nm, 5.7))[0]
+    assert values[truth > 0].mean() == pytest.approx(3000, rel=0.05)

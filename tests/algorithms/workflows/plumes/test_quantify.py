@@ -90,7 +90,7 @@ POOL = 2000 * np.exp(-((ROWS - 80) ** 2 + (COLS - 60) ** 2) / 50) + scenes.noise
         ("wind_axis", {"origin": scenes.origin(wind_from_deg=10.0)}),
         ("calm_wind", {"origin": scenes.origin(wind_m_s=0.5)}),
         ("pooled", {"values": POOL}),
-        ("albedo", {"scene": {"albedo": 0.3 - VALUES / 1e4}}),
+        ("albedo", {"scene": {"surface": {"albedo": 0.3 - VALUES / 1e5}}}),
         ("little_background", {"values": np.where(scenes.plume() > 20, VALUES, np.nan)}),
         ("background_offset", {"values": VALUES + 300}),
         ("truncated", {"radius": 400}),
@@ -98,7 +98,7 @@ POOL = 2000 * np.exp(-((ROWS - 80) ** 2 + (COLS - 60) ** 2) / 50) + scenes.noise
         ("thin_ring", {"values": np.where(scenes.plume() > 20, VALUES, np.nan), "background": "on"}),
         ("calibration_mismatch", {"method": "ghgsat_corrected", "background": "off"}),
         ("sparse_retrieval", {"scene": {"retrieval": "sparse"}}),
-        ("beyond_table", {"scene": {"table_limit_ppm_m": 1000}}),
+        ("beyond_table", {"scene": {"table_limit_ppm_m": 300}}),
     ],
 )
 def test_a_flagged_plume_keeps_its_rate_unless_withheld(flag, case):
@@ -109,7 +109,7 @@ def test_a_flagged_plume_keeps_its_rate_unless_withheld(flag, case):
 
 
 def test_a_clean_plume_has_no_flag_and_is_not_withheld():
-    plume = analyzed(scene={"albedo": 0.3 + scenes.noise(0.05, 1)}, withhold=True)
+    plume = analyzed(scene={"surface": {"albedo": 0.3 + scenes.noise(0.05, 1)}}, withhold=True)
     assert (plume.flags, plume.status) == ("", "ok") and plume.rate_kg_h > 0
 
 

@@ -1,0 +1,102 @@
+"""What a sum over a mask comes to when the mask is laid elsewhere in the scene.
+
+That holds the correlation and the heavy tails of real ground, clutter included, with no model of either.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from scipy import fft, special
+
+from ..morphology import block_sums, dilate
+from .model import Background
+from .noise import MIN_BACKGROUND_PIXELS, level_and_scatter, thin
+
+__all__ = ["sd_of_sum", "spread_of", "standardized", "sums_elsewhere", "tail_of"]
+
+
+_MAX_SIDE = 256
+_MIN_COVER = 0.6
+_MIN_PLACES = 200
+_MAX_HIGH_TAIL = 2.0
+_TAILS = np.array([0.1587, 0.0228, 0.005])
+
+
+def sums_elsewhere(score: np.ndarray, clear: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """The weighted sum at every shift that leaves most of the weights on clear ground.
+
+    Parameters
+    ----------
+    score : (rows, columns) ndarray
+        The scene in σ.
+    clear : (rows, columns) ndarray of bool
+        Pixels with data and without known gas.
+    weights : (rows, columns) ndarray
+        Not negative; a mask, at its simplest.
+
+    Returns
+    -------
+    (places,) ndarray
+        Each scaled to the whole of the weights. Empty where there is too little ground.
+
+    Examples
+    --------
+    >>> score, mask = np.random.default_rng(0).normal(size=(200, 200)), np.pad(np.ones((5, 5)), (0, 195))
+    >>> round(float(sums_elsewhere(score, mask == 0, mask).std()))
+    5
+    """
+    side = math.ceil(math.sqrt(score.size) / _MAX_SIDE)
+    if np.count_nonzero(clear) < MIN_BACKGROUND_PIXELS:
+        return np.empty(0)
+    level = float(score[clear].mean())
+    ground = block_sums(np.where(clear, score - level, np.float32(0)), side)
+    seen, pattern = block_sums(clear, side), block_sums(weights, side) / side**2
+    shape = [fft.next_fast_len(size, real=True) for size in ground.shape]
+    spectrum = fft.rfft2(pattern, shape).conj()
+    sums, cover = (fft.irfft2(fft.rfft2(image, shape) * spectrum, shape).ravel() for image in (ground, seen))
+    cover /= weights.sum()
+    used = cover >= _MIN_COVER
+    if np.count_nonzero(used) < _MIN_PLACES:
+        return np.empty(0)
+    return thin(sums[used] / np.sqrt(cover[used]), 20_000) + level * weights.sum()
+
+
+def _side(sums: np.ndarray, clipped: bool) -> np.ndarray:
+    """The sums about their median, turned so that the side to go by is negative.
+
+    Other plumes only add, so that is the low side. A clipped scene has none.
+    """
+    return (sums - np.median(sums)) * (-1 if clipped else 1)
+
+
+def spread_of(sums: np.ndarray, clipped: bool = False) -> float:
+    """Their standard deviation, from one side."""
+    return math.sqrt(2 * np.mean(np.square(np.minimum(_side(sums, clipped), 0), dtype=float))) if sums.size else 0.0
+
+
+def tail_of(sums: np.ndarray, clipped: bool = False) -> float:
+    """The σ of a Gaussian that reaches as far as they do, out to one place in 200."""
+    return float(np.max(np.quantile(_side(sums, clipped), _TAILS) / special.ndtri(_TAILS))) if sums.size else 0.0
+
+
+def sd_of_sum(background: Background, plumes: np.ndarray, sigma: np.ndarray) -> float:
+    """1σ error of the sum of pixels whose own errors are `sigma`, which is zero for those left out."""
+    white, peak = math.sqrt(np.square(sigma, dtype=float).sum()), float(sigma.max())
+    if not (background.measured and peak > 0):
+        return white
+    sums = sums_elsewhere(background.score, background.scene.valid & ~dilate(plumes, 3), sigma / peak)
+    return max(white, peak * spread_of(sums, background.scene.info.clipped))
+
+
+def standardized(filtered: np.ndarray, background: Background, white_sd: float) -> np.ndarray:
+    """A filtered score in σ of itself, which correlation and heavy tails lift above white noise's."""
+    sample = thin(filtered[::2, ::2][background.scene.valid[::2, ::2]])
+    if not (background.measured and sample.size):
+        return filtered / white_sd
+    level, scatter = level_and_scatter(sample)
+    tail = tail_of(sample, clipped := background.scene.info.clipped)
+    # A clipped scene has only its high tail, and a strong plume may be the whole of that.
+    tail = min(tail, _MAX_HIGH_TAIL * scatter) if clipped else tail
+    return (filtered - max(level, 0)) / max(white_sd, tail)
