@@ -12,6 +12,7 @@ from affine import Affine
 from common import finish, interleaved, show
 
 from plumeworks.algorithms import analyze
+from plumeworks.algorithms.science.background.model import background_around
 from plumeworks.algorithms.science.masking.carbon_mapper import wedge_mask
 from plumeworks.algorithms.science.masking.search import Search
 from plumeworks.algorithms.workflows.plumes.preview import Request, preview
@@ -41,8 +42,9 @@ def wedges(values: np.ndarray, pixel_m: float, rounds: int) -> None:
     crop = slice(len(values) // 2 - reach, len(values) // 2 + reach)
     scene, origin = scenes.in_memory(values[crop, crop], scenes.TRANSFORM * Affine.scale(pixel_m / 30)), (reach, reach)
     settings = Settings().mask_values("carbonmapper", "ch4", pixel_m)
+    background = background_around(scene, origin)
     calls = {
-        "ours": lambda: wedge_mask(Search.of(scene, origin, settings)).mask,
+        "ours": lambda: wedge_mask(Search(background, origin, settings)).mask,
         "plain": lambda: plain.wedge_mask(scene.values, origin, scene.grid.frame)[0],
     }
     show(

@@ -33,6 +33,7 @@ from plumeworks.algorithms.science.detection.origins import detect
 
 MASKS = ("carbonmapper", "ghgsat", "worldview3")
 CLICKS, LAID, LES_TRIALS = 100, 40, 480
+SPARSE_LIMIT_PPM_M = 500
 DOUBTS = {"surface", "clutter", "other_source"}
 CHIPS = {"mag1c": "r19200_mag1c", "a crop of that": "mag1c_c240_r0", "linear filter": "r19200_mf"}
 CITIES = {"dubai": "Dubai", "lasvegas": "Las Vegas", "valencia": "Valencia", "milano": "Milano"}
@@ -79,9 +80,13 @@ def real_ground(name: str) -> list[str]:
         path = next((DATA / "clutter").glob(f"*{CHIPS[name]}.tif"))
         with rasterio.open(path) as chip:
             values, layout = chip.read(1, masked=True).filled(np.nan), (chip.transform, chip.crs)
-        return _ground(
-            f"AVIRIS-NG, {name}", path, 1500, lambda gas: scenes.write(folder / "laid.tif", values + gas, *layout)
-        )
+
+        def with_gas(gas: np.ndarray) -> Path:
+            # A sparse retrieval leaves a pixel at zero unless the gas there stands out.
+            kept = np.where((values == 0) & (gas < SPARSE_LIMIT_PPM_M), 0, values + gas)
+            return scenes.write(folder / "laid.tif", kept.astype("f4"), *layout)
+
+        return _ground(f"AVIRIS-NG, {name}", path, 1500, with_gas)
 
 
 def published(folder: str) -> list[dict[str, str]]:

@@ -44,7 +44,7 @@ Box = tuple[slice, slice]
 def reproject(source: CRS, target: CRS, x: Any, y: Any) -> tuple[np.ndarray, np.ndarray]:
     """Transform coordinates, as 1-D arrays. Points that the target cannot hold are NaN."""
     x, y = np.ravel(x).astype(float), np.ravel(y).astype(float)
-    if source is target or source.to_wkt() == target.to_wkt():
+    if source is target or (source.is_geographic == target.is_geographic and source.to_wkt() == target.to_wkt()):
         return x, y
     try:
         new_x, new_y = warp.transform(source, target, x, y)

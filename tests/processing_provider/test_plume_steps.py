@@ -203,3 +203,19 @@ def test_open_meteo_goes_through_qgiss_proxy_and_shows_its_terms(cli, scene, tmp
         )
     assert "non-commercial" in done.stdout and not direct and proxied[0]["path"].startswith(url)
     assert rows(tmp_path / "o.gpkg")[0]["wind_source"] == "Open-Meteo (ecmwf_ifs)"
+
+
+def test_detect_flags_suspected_surface(run, tmp_path):
+    values = scenes.plume(500) + scenes.noise()
+    values[20:30, 140:155] += 3000
+    run("detect", INPUT=scenes.write(tmp_path / "scene.tif", values), OUTPUT=tmp_path / "origins.gpkg")
+    assert [(row["rank"], row["flags"]) for row in rows(tmp_path / "origins.gpkg")] == [(1, None), (2, "surface")]
+
+
+def test_a_zero_border_has_no_detection_limit(run, tmp_path):
+    values = scenes.noise(157)
+    values[:, 120:] = 0
+    path = scenes.write(tmp_path / "scene.tif", values, sensor="GHGSat")
+    run("mappod", INPUT=path, WIND_SPEED=3, OUTPUT=tmp_path / "q90.tif")
+    q90 = scenes.read(tmp_path / "q90.tif")[0]
+    assert np.isnan(q90[:, 120:]).all() and q90[:, 100:120].mean() == pytest.approx(139.3 * 30 / 27, rel=0.1)

@@ -60,7 +60,7 @@ def sums_elsewhere(score: np.ndarray, clear: np.ndarray, weights: np.ndarray) ->
     used = cover >= _MIN_COVER
     if np.count_nonzero(used) < _MIN_PLACES:
         return np.empty(0)
-    return thin(sums[used] / np.sqrt(cover[used]), 20_000) + level * weights.sum()
+    return thin(sums[used] / np.sqrt(cover[used]), 5000) + level * weights.sum()
 
 
 def _side(sums: np.ndarray, clipped: bool) -> np.ndarray:
@@ -78,7 +78,12 @@ def spread_of(sums: np.ndarray, clipped: bool = False) -> float:
 
 def tail_of(sums: np.ndarray, clipped: bool = False) -> float:
     """The σ of a Gaussian that reaches as far as they do, out to one place in 200."""
-    return float(np.max(np.quantile(_side(sums, clipped), _TAILS) / special.ndtri(_TAILS))) if sums.size else 0.0
+    if not sums.size:
+        return 0.0
+    ordered = np.sort(thin(sums, 5000) * (-1 if clipped else 1))
+    return float(
+        np.max((ordered[(_TAILS * ordered.size).astype(int)] - ordered[ordered.size // 2]) / special.ndtri(_TAILS))
+    )
 
 
 def sd_of_sum(background: Background, plumes: np.ndarray, sigma: np.ndarray) -> float:
@@ -95,7 +100,7 @@ def standardized(filtered: np.ndarray, background: Background, white_sd: float) 
     sample = thin(filtered[::2, ::2][background.scene.valid[::2, ::2]])
     if not (background.measured and sample.size):
         return filtered / white_sd
-    level, scatter = level_and_scatter(sample)
+    level, scatter = level_and_scatter(sample, 20_000)
     tail = tail_of(sample, clipped := background.scene.info.clipped)
     # A clipped scene has only its high tail, and a strong plume may be the whole of that.
     tail = min(tail, _MAX_HIGH_TAIL * scatter) if clipped else tail

@@ -96,7 +96,7 @@ def fill_pixels(values: np.ndarray, simulated: bool = False) -> np.ndarray:
 def is_clipped(values: np.ndarray) -> bool:
     """Whether many pixels sit at one lowest value, with the rest scattered among them. Fill must be NaN."""
     sample = thin(values, 20_000)
-    if not sample.size:
+    if not sample.size or np.mean(sample <= sample.min() + 1e-4 * np.ptp(sample)) < _MIN_FLOOR_SHARE:
         return False
     # A simulated plume that was laid in lifts the floor a little everywhere.
     floor = sample.min() + 1e-4 * (np.quantile(sample, 0.99) - sample.min())

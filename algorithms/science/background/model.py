@@ -28,7 +28,7 @@ _LOCAL_PX = 11
 _UNEVEN = 1.5
 _VICINITY_PX = 128
 _NOISE_TILE_PX = 24
-_LEVEL_TILE_M = 2000
+_LEVEL_TILE_M, _TILE_SAMPLE = 2000, 10_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +95,7 @@ def _local_mean(values: np.ndarray) -> np.ndarray:
     mean = ndimage.uniform_filter(np.where(known, values, np.float32(0)), _LOCAL_PX)
     if not known.all():
         mean /= np.maximum(ndimage.uniform_filter(known.astype(np.float32), _LOCAL_PX), 0.3)
-    typical = thin(mean[known], 5000)
+    typical = thin(mean[::3, ::3][known[::3, ::3]], 5000)
     return mean / max(float(np.median(typical)), 1e-6) if typical.size else np.zeros_like(mean)
 
 
@@ -196,7 +196,7 @@ def _by_tile(values: np.ndarray, tiling: Blocks) -> np.ndarray:
         for col, cols in enumerate(tiling.spans(1)):
             tile = values[rows, cols]
             if np.count_nonzero(np.isfinite(tile)) >= tile.size / 8:
-                statistics[row, col] = level_and_scatter(tile)
+                statistics[row, col] = level_and_scatter(tile, _TILE_SAMPLE)
     if np.isnan(statistics).all():
         statistics[:] = level_and_scatter(values)
     return np.moveaxis(statistics, 2, 0)

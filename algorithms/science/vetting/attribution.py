@@ -12,8 +12,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
+from ..background.elsewhere import tail_of
 from ..background.model import Background
-from ..background.noise import level_and_scatter
+from ..background.noise import thin
 from ..geometry import bearing_vector
 from ..morphology import block_sums, components_at, dilate, pixels_near
 
@@ -22,11 +23,11 @@ __all__ = ["OtherSource", "find_other_source"]
 
 # Finer pixels are joined to this, since near a source they resolve eddies that look like sources.
 _WORKING_PIXEL_M = 12.5
-_SMOOTHING_PX = 0.8
+_SMOOTHING_PX, _BRIDGING_PX = 0.8, 2.5
 _TOLERANCE_PX = 3.5
-_GAS_SIGMAS, _CLEAR_SIGMAS = 3.0, 6.0
+_GAS_SIGMAS, _CLEAR_SIGMAS = 3.0, 5.0
 _UPWIND_SHARE = 0.3
-_FAINT_SHARE = 0.25
+_FAINT_SHARE = 0.3
 _HEAD_SHARE, _BEHIND_HEAD, _HEAD_SIGMAS = 0.3, 0.25, 9.0
 _MIN_STEP, _STEADY = 0.4, 7.0
 _STEP_REACH_PX, _AFTER_STEP_PX = 40, 16
@@ -62,18 +63,33 @@ class _Gas:
         return np.linalg.norm(self.places, axis=1)
 
 
+def _smoothed(image: np.ndarray, width_px: float, clear: np.ndarray) -> np.ndarray:
+    """In σ of itself on the `clear` pixels, tails included, or of white noise."""
+    smoothed, white = ndimage.gaussian_filter(image, width_px, mode="constant", truncate=3.0), 0.282 / width_px
+    ground = thin(smoothed[clear], 4000)
+    return (smoothed - np.median(ground)) / max(tail_of(ground), white) if ground.size else smoothed / white
+
+
+def _in_line(places: np.ndarray, masked: np.ndarray, strength: np.ndarray) -> np.ndarray:
+    """Whether places lie along the line through the origin that a mask follows. A round mask rules none out."""
+    spreads, axes = np.linalg.eigh((places[masked].T * np.maximum(strength[masked], 1e-6)) @ places[masked])
+    return (np.abs(places @ axes[:, 1]) > 0.9 * np.linalg.norm(places, axis=1)) | (spreads[1] < 8 * spreads[0])
+
+
 def _gas_of(background: Background, mask: np.ndarray, origin: tuple[float, float], side: int) -> _Gas:
     valid, inside = block_sums(background.scene.valid, side) > 0, block_sums(mask, side) > 0
     # In ppm·m, so that a change of the noise does not pass for a change of the gas.
     excess = block_sums(background.score * (background.sigma / np.float32(max(background.scatter, 1e-6))), side) / side
-    image = ndimage.gaussian_filter(excess, _SMOOTHING_PX, mode="constant", truncate=3.0)
-    white = 1 / (2 * math.sqrt(math.pi) * _SMOOTHING_PX)
-    clear = valid & ~dilate(inside, 3)
-    level, scatter = level_and_scatter(image[clear], 10_000) if background.measured and clear.any() else (0.0, white)
-    image = (image - level) / max(scatter, white)
-    rows, cols = np.nonzero(components_at(inside | (valid & (image > _GAS_SIGMAS)), inside))
+    clear = valid & ~dilate(inside, 3) & background.measured
+    image, wide = (_smoothed(excess, width, clear) for width in (_SMOOTHING_PX, _BRIDGING_PX))
+    gas = inside | (valid & (image > _GAS_SIGMAS))
+    # Turbulence tears a plume into puffs, with faint gas or short gaps between them.
+    bridged = dilate(inside | (valid & (image > _CLEAR_SIGMAS)), 3) | gas | (wide > _GAS_SIGMAS)
+    rows, cols = np.nonzero(gas & components_at(bridged, inside))
     frame = background.scene.grid.frame / background.scene.grid.pixel_m
     places = (frame @ [cols + 0.5 - origin[0] / side, rows + 0.5 - origin[1] / side]).T
+    kept = _in_line(places, inside[rows, cols], image[rows, cols]) | components_at(gas, inside)[rows, cols]
+    rows, cols, places = rows[kept], cols[kept], places[kept]
     near = valid[pixels_near((origin[0] / side, origin[1] / side), _TOLERANCE_PX, valid.shape)]
     # A cut-out has nodata wherever its provider saw no gas.
     seen = bool(background.scene.info.cutout) or np.count_nonzero(near) > 0.7 * math.pi * _TOLERANCE_PX**2
@@ -143,8 +159,10 @@ def _step_in_flux(gas: _Gas, downwind: np.ndarray, at_origin: float) -> int | No
     for step in range(6, min(_STEP_REACH_PX, count - _AFTER_STEP_PX)):
         before, after = profile[2 : step - 1], profile[step + 2 : step + _AFTER_STEP_PX]
         rise = after.mean() - before.mean()
+        if rise <= _MIN_STEP * before.mean():
+            continue
         unsteady = math.sqrt((before.var() * before.size + after.var() * after.size) / (before.size + after.size))
-        if before.mean() > 0 and rise > max(_MIN_STEP * before.mean(), steepest * unsteady):
+        if before.mean() > 0 and rise > steepest * unsteady:
             best, steepest = step, rise / max(unsteady, 1e-6)
     if best is None or not (there := gas.counted & (np.abs(along - best - 0.5) < 1.5)).any():
         return None

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ...base.grid import Box, Grid, strips, tiles
+from ...base.grid import Box, Grid, grow_box, strips, tiles
 from ...base.outline import Outline
 from ...base.progress import Progress
 from ...base.scene import COLOURS
@@ -15,6 +15,7 @@ from ...base.threads import run_threaded
 from ...formats.outputs.retrieved import Tally
 from ...science.retrieval.multispectral.band_model import MIN_FIT_PIXELS
 from ...science.retrieval.multispectral.band_retrieval import BandRetrieval
+from ...science.retrieval.multispectral.screening import SCREEN_MARGIN_PX
 from .band_options import Multispectral
 from .dates import Block, Date, read_block, registered
 
@@ -24,6 +25,7 @@ __all__ = ["ZonedRetrieval"]
 # A multiple of Sentinel-2's JPEG 2000 tiles, so that none is decoded twice.
 _SAMPLE_SIDE = 640
 _SAMPLE_PIXELS = 1_200_000
+_MANY_TILES = 16
 _CACHED_ROWS = 64
 _MIN_IDENTICAL = 0.25
 
@@ -52,6 +54,10 @@ class ZonedRetrieval:
         """Windows from all over a zone, until they hold enough pixels with data."""
         windows, pixels = [], 0
         boxes = list(tiles(box, _SAMPLE_SIDE))
+        if len(boxes) > _MANY_TILES and not self.zones:
+            # With the screen's margin, each is then one tile again.
+            inner = (grow_box(tile, -2 * SCREEN_MARGIN_PX, self.dates[0].grid.shape) for tile in boxes)
+            boxes = [tile for tile in inner if all(side.stop > side.start for side in tile)]
         for index in np.random.default_rng(0).permutation(len(boxes)):
             progress(min(pixels / _SAMPLE_PIXELS, 1))
             inside = _zone_map(self.zones, self.dates[0].grid.crop(boxes[index])) == zone

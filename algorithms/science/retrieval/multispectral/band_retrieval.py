@@ -87,6 +87,7 @@ class BandRetrieval:
         signal[(signal < _FLARE_SIGNAL) & (signal < -8 * scatter)] = np.nan
         # The curve is convex. Mirrored below zero, it leaves noise with a mean of zero.
         ppm_m = np.copysign(curve.invert(np.abs(signal)), signal)
-        absorbed = np.interp(np.fmax(ppm_m, 0), CURVE_PPM_M, self.first_log_t).astype(np.float32)
+        absorbed, gas = np.zeros_like(signal), signal > 0
+        absorbed[gas] = np.interp(ppm_m[gas], CURVE_PPM_M, self.first_log_t)
         layers = [ppm_m, scatter * curve.gain(signal), dates[0][0] * np.exp(-absorbed)]
         return [*layers, _log_change(dates) - self.usual_change - absorbed] if dates[1:] else layers

@@ -19,7 +19,8 @@ __all__ = ["SCREEN_MARGIN_PX", "View", "screen_dates"]
 
 # How far the tests look, so how much margin a block needs.
 SCREEN_MARGIN_PX = 16
-_AREA_PX = 7
+_CLOUD_PX = 7
+_LONE_SHADOW_PX = 15  # with no cloud in sight, a smaller dark area is more likely new ground
 _WATER_REFLECTANCE, _WATER_SHARE = 0.03, 0.05
 _SHADOW_RATIO = 0.55
 _SHADOW_REACH_PX = 12
@@ -55,11 +56,11 @@ class View:
         return band * np.float32(self._scale[0]) - np.float32(self._scale[1])
 
 
-def _wide(pixels: np.ndarray, margin_px: int) -> np.ndarray:
+def _wide(pixels: np.ndarray, side_px: int, margin_px: int) -> np.ndarray:
     """Areas, with a margin, where most pixels are true. A white roof is no cloud, and a dark one no shadow."""
     if not pixels.any():
         return pixels
-    return dilate(ndimage.uniform_filter(pixels.astype(np.float32), _AREA_PX) > 0.8, _AREA_PX // 2 + margin_px)
+    return dilate(ndimage.uniform_filter(pixels.astype(np.float32), side_px) > 0.8, side_px // 2 + margin_px)
 
 
 def _cloud(view: View, others: Sequence[View]) -> np.ndarray:
@@ -76,7 +77,7 @@ def _cloud(view: View, others: Sequence[View]) -> np.ndarray:
             cloud = (cloud & ~((np.abs(gain) < 0.03) & (np.abs(swir - other.reflectance(other.swir[0])) < 0.03))) | (
                 (gain > 0.06) & (blue > 0.9 * red)
             )
-    cloud = _wide(cloud & (blue > 0.13) & (swir > 0.1) & (swir < 1.7 * blue), 2)
+    cloud = _wide(cloud & (blue > 0.13) & (swir > 0.1) & (swir < 1.7 * blue), _CLOUD_PX, 2)
     if not cloud.any():
         return cloud
     # A small gap in an overcast sky is thinner cloud.
@@ -112,7 +113,7 @@ def _shadow(view: View, cloud: np.ndarray, others: Sequence[tuple[View, np.ndarr
     shadow = darker & compared
     if cloud.any() and (clear := thin(view.swir[0][~cloud], 5000)).size:
         shadow |= ~compared & dilate(cloud, _SHADOW_REACH_PX) & (view.swir[0] < _SHADOW_RATIO * np.median(clear))
-    return _wide(shadow, 1)
+    return _wide(shadow, _CLOUD_PX if cloud.any() else _LONE_SHADOW_PX, 1)
 
 
 def _over_surroundings(image: np.ndarray, typical: float, rows: np.ndarray, cols: np.ndarray) -> np.ndarray:
@@ -144,7 +145,9 @@ def _flares(view: View, others: Sequence[View]) -> np.ndarray:
     burning = (glow > 0.5) & (heat > 0.4) & _beyond(_redness(view, at), _redness(view, sample), 0.4)
     for other in others:
         # A faint flame shows only against a date without it.
-        redder = _beyond(*(_redness(view, where) - _redness(other, where) for where in (at, sample)), 0.12)
+        redder = _beyond(
+            _redness(view, at) - _redness(other, at), _redness(view, sample) - _redness(other, sample), 0.12
+        )
         brighter = first[at] / other.swir[0][at] > 1.05 * view.typical[0] / other.typical[0]
         burning |= (glow > 0.2) & (heat > 0.12) & brighter & redder
     flames[rows[burning], cols[burning]] = True

@@ -38,3 +38,14 @@ def test_persistence_counts_non_detections_but_not_failures():
     }
     catalogue, _ = read_catalogue(Table("t", columns, list(range(6))), CatalogueColumns(persistence=True), Screen(6))
     assert catalogue.rate_kg_h @ catalogue.weight == pytest.approx(200 * 3 / 4 + 50)
+
+
+def test_a_date_under_cloud_does_not_lower_the_persistence():
+    columns = {
+        "rate_kg_h": [100, 300, None, None],
+        "source_id": ["A"] * 4,
+        "status": ["ok", "ok", "no_plume", "no_plume"],
+        "flags": [None, None, None, "cloud"],
+    }
+    catalogue, _ = read_catalogue(Table("rows", columns, [1, 2, 3, 4]), CatalogueColumns(persistence=True), Screen(4))
+    assert catalogue.weight @ catalogue.rate_kg_h == pytest.approx(200 * 2 / 3)

@@ -6,6 +6,7 @@ from dataclasses import replace
 import pytest
 
 from plumeworks.algorithms import analyze
+from plumeworks.algorithms.base.plume import Plume
 from plumeworks.algorithms.formats.catalogues.carbon_mapper import carbon_mapper_csv, carbon_mapper_geojson
 from plumeworks.algorithms.formats.tables.plume_table import plumes_of
 from plumeworks.algorithms.formats.tables.spreadsheets import read_table
@@ -52,3 +53,9 @@ def test_exports_have_carbon_mappers_columns_and_read_back(plumes, shared, tmp_p
     (tmp_path / "export.csv").write_text(text, "utf-8")
     origin = next(plumes_of(read_table(tmp_path / "export.csv")))
     assert (origin.origin, origin.wind_m_s, origin.acquired) == (plumes[0].origin, 3, plumes[0].acquired)
+
+
+def test_a_date_under_cloud_is_no_observation():
+    states = [{"rate_kg_h": 100.0}, {"status": "no_plume"}, {"status": "no_plume", "flags": "cloud"}]
+    (source,) = group_by_source([Plume(source_id="A", **state) for state in states])
+    assert source.persistence == 0.5
