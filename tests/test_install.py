@@ -85,7 +85,7 @@ def test_pip_installs_the_core_which_needs_no_qgis(scene, tmp_path, route):
 
 def test_the_demo(scene):
     simulated = call(ROOT / "scripts" / "demo")
-    assert "simulated. True rate: 1000 kg/h" in simulated and "kg/h by ghgsat" in simulated
+    assert "simulated. True rate: 1000 kg/h" in simulated and "kg/h by massbalance" in simulated
     assert "kg/h by prisma" in call(
         ROOT / "scripts" / "demo", scene, "{},{}".format(*scenes.ORIGIN), 3, "METHOD=prisma"
     )

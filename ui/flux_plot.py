@@ -8,6 +8,8 @@ from qgis.PyQt.QtCore import QPointF, QRectF, Qt
 from qgis.PyQt.QtGui import QColor, QPainter, QPen, QPolygonF
 from qgis.PyQt.QtWidgets import QLabel
 
+from ..algorithms.base.rounding import to_error, with_error
+
 if TYPE_CHECKING:
     from ..algorithms.science.quantification.flux import Flux
 
@@ -43,10 +45,12 @@ class FluxPlot(QLabel):
 
         ink = self.palette().color(self.foregroundRole())
         painter.setPen(ink)
-        painter.drawText(self.rect(), align.AlignTop, f"Flux downwind: {flux.rate_kg_h:.0f} ± {flux.sd_kg_h:.0f} kg/h")
+        painter.drawText(self.rect(), align.AlignTop, f"Flux downwind: {with_error(flux.rate_kg_h, flux.sd_kg_h)} kg/h")
         painter.drawText(self.rect(), align.AlignBottom | align.AlignRight, f"{far:.0f} m")
         for rate in (0.0, self._rate_kg_h):
-            painter.drawText(QRectF(0, place(0, rate).y() - line / 2, left - 4, line), align.AlignRight, f"{rate:.0f}")
+            painter.drawText(
+                QRectF(0, place(0, rate).y() - line / 2, left - 4, line), align.AlignRight, to_error(rate, rate)
+            )
         painter.drawPolyline(QPolygonF([area.topLeft(), area.bottomLeft(), area.bottomRight()]))
         painter.setPen(QPen(ink, 1, Qt.PenStyle.DashLine))
         painter.drawLine(place(0, self._rate_kg_h), place(far, self._rate_kg_h))

@@ -10,13 +10,20 @@ from qgis.PyQt.QtWidgets import QFrame, QGridLayout, QLabel
 
 from ..algorithms.base.methods import COMPARED, METHODS
 from ..algorithms.base.plume import Plume
+from ..algorithms.base.rounding import to_error, with_error
 from .flux_plot import FluxPlot
 from .widgets import column, label, narrow, page, say
 
 if TYPE_CHECKING:
     from ..algorithms.workflows.plumes.preview import Preview
 
-_PARTS = {"wind": "sd_wind_kg_h", "retrieval": "sd_retrieval_kg_h", "mask": "sd_mask_kg_h", "length": "sd_length_kg_h"}
+_PARTS = {
+    "wind": "sd_wind_kg_h",
+    "retrieval": "sd_retrieval_kg_h",
+    "mask": "sd_mask_kg_h",
+    "length": "sd_length_kg_h",
+    "method": "sd_method_kg_h",
+}
 
 
 def _rate(plume: Plume) -> str:
@@ -24,14 +31,22 @@ def _rate(plume: Plume) -> str:
         return "Cannot tell"
     if plume.rate_kg_h is None:
         return {"no_plume": "No plume", "failed": "Failed (see tooltip)"}.get(plume.status, "Enter the wind speed")
-    digits = int(plume.rate_kg_h < 20)
-    return f"{plume.rate_kg_h:.{digits}f} ± {plume.rate_sd_kg_h:.{digits}f} kg/h"
+    return f"{with_error(plume.rate_kg_h, plume.rate_sd_kg_h)} kg/h"
 
 
 def _details(plume: Plume) -> str:
     if plume.q90_kg_h is not None:
-        return f"A source of {plume.q90_kg_h:.0f} kg/h would be seen nine times in ten (Q90, model {plume.pod_model})."
-    parts = [f"IME {plume.ime_kg:.4g} kg", f"length {plume.length_m:.0f} m"] if plume.ime_kg is not None else []
+        q90 = to_error(plume.q90_kg_h, plume.q90_kg_h)
+        return f"A source of {q90} kg/h would be seen nine times in ten (Q90, model {plume.pod_model})."
+    parts = []
+    if plume.rate_low_kg_h and plume.rate_high_kg_h:
+        parts.append(
+            "95 %: {} to {}".format(*(to_error(end, end) for end in (plume.rate_low_kg_h, plume.rate_high_kg_h)))
+        )
+    if plume.ime_kg is not None:
+        method = METHODS[str(plume.method)]
+        length = "range" if method.balance else "chord" if method.chord else "√area"
+        parts += [f"IME {to_error(plume.ime_kg, None)} kg", f"{length} {to_error(plume.length_m or 0, None)} m"]
     parts += [f"{plume.pixels} pixels" + ", edited" * plume.edited] if plume.pixels else []
     parts += [f"background {plume.background_ppm_m:.0f} ppm·m"] if plume.background_ppm_m is not None else []
     return " · ".join(parts)
@@ -50,7 +65,7 @@ class ResultPanel(QFrame):
         self._budget, self._plot, self._compared, grid = label("budget"), FluxPlot(), {}, QGridLayout()
         for line, method in enumerate(COMPARED):
             self._compared[method] = narrow(QLabel(objectName=f"rate_{method}", alignment=Qt.AlignmentFlag.AlignRight))
-            grid.addWidget(QLabel(METHODS[method].label, toolTip="As published, without your changes"), line, 0)
+            grid.addWidget(QLabel(METHODS[method].label, toolTip="Without your changes to the mask"), line, 0)
             grid.addWidget(self._compared[method], line, 1)
         grid.setColumnStretch(1, 1)
         grid.setVerticalSpacing(2)
@@ -78,7 +93,9 @@ class ResultPanel(QFrame):
         say(self._flags, "\n".join(f"⚠ {flag_words(name)}" for name in plume.flag_names))
         say(self._message, plume.message or "")
         parts = [
-            f"{name} {value:.0f}" for name, field in _PARTS.items() if (value := getattr(plume, field)) is not None
+            f"{name} {to_error(value, value)}"
+            for name, field in _PARTS.items()
+            if (value := getattr(plume, field)) is not None
         ]
         say(self._budget, f"Error in kg/h: {', '.join(parts)}" if parts else "")
         self._plot.display(preview.flux, plume.rate_kg_h)

@@ -9,7 +9,7 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 from qgis.PyQt.QtWidgets import QComboBox
 
 from ..algorithms.base.errors import InputError
-from ..algorithms.base.methods import METHODS, choose_method
+from ..algorithms.base.methods import METHODS, choose_method, suggested_method
 from ..algorithms.base.options import options_of
 from ..algorithms.base.plume import Plume
 from ..algorithms.workflows.plumes.settings import Settings
@@ -21,8 +21,8 @@ _MASK = options_of(Settings, "mask")
 _RATE = {name: spec for name, spec in options_of(Settings, "rate").items() if name not in ("seed", "withhold")}
 
 
-def _preferred_method() -> str:
-    return preference("method") if preference("method") in METHODS else "auto"
+def _preferred_method(sensor: str | None) -> str:
+    return preference("method") if preference("method") in METHODS else suggested_method(sensor)
 
 
 class SettingsPanel(QObject):
@@ -33,9 +33,9 @@ class SettingsPanel(QObject):
 
     def __init__(self) -> None:
         super().__init__()
-        self.settings = Settings(method=_preferred_method())
+        self.settings = Settings(method=_preferred_method(None))
         self._scene: tuple[str | None, str, float] = (None, "ch4", 30.0)
-        self.method = narrow(QComboBox(objectName="method", toolTip="The published recipe"))
+        self.method = narrow(QComboBox(objectName="method", toolTip="A published recipe, or our mass balance"))
         self.method.addItem("", "auto")
         for name, method in METHODS.items():
             self.method.addItem(method.label, name)
@@ -52,7 +52,7 @@ class SettingsPanel(QObject):
         """What was tuned for the last scene does not carry over; the files that were chosen do."""
         self._scene = sensor, gas, pixel_m
         kept = {name: getattr(self.settings, name) for name in ("calibration", "pod_preset", "pod_model")}
-        self.settings = Settings(units=units, method=_preferred_method(), **kept)
+        self.settings = Settings(units=units, method=_preferred_method(sensor), **kept)
         self._display()
 
     def restore(self, plume: Plume) -> None:

@@ -22,7 +22,7 @@ from .worker import Worker
 
 _BOXES = {
     "wind_speed": ("windSpeed", "speed?", " m/s"),
-    "wind_sd": ("windError", "± 50 %", ""),
+    "wind_sd": ("windError", "± usual", ""),
     "wind_from": ("windFrom", "?", "°"),
 }
 
@@ -49,6 +49,10 @@ class WindPanel(QWidget):
         menu.addAction("Weather files or an anemometer table…", self._choose_files)
         for service, (_, model) in SERVICES.items():
             menu.addAction(f"Open-Meteo, {model} (goes online)", lambda service=service: self._choose_service(service))
+        menu.addSeparator()
+        self._mast = menu.addAction("This speed is from a mast at the site", self._toggled_mast)
+        self._mast.setObjectName("windMast")
+        self._mast.setCheckable(True)
         lookup.setMenu(menu)
         lookup.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         self._remark = label("windSource")
@@ -63,6 +67,7 @@ class WindPanel(QWidget):
         """Set the wind exactly, whatever the boxes round it to."""
         self.worker.cancel()
         self.wind = wind
+        self._mast.setChecked(wind.wind_mast)
         for name, box in self._boxes.items():
             box.put(getattr(wind, name))
         say(self._remark, remark or ("" if wind.wind_source == "given" else f"From {wind.wind_source}."))
@@ -124,8 +129,17 @@ class WindPanel(QWidget):
         self.worker.cancel()
         self.wind = replace(self.wind, **{name: self._boxes[name].get()})
         if name == "wind_speed":
-            self._source, self.wind = None, replace(self.wind, wind_source="given")
-            say(self._remark, "")
+            self._source, self.wind = None, self._given(self.wind.wind_mast and not self._source)
+        self.changed.emit()
+
+    def _given(self, mast: bool) -> Wind:
+        self._mast.setChecked(mast)
+        say(self._remark, "From a mast at the site." if mast else "")
+        return replace(self.wind, wind_source="given", wind_spread=None, wind_mast=mast)
+
+    def _toggled_mast(self) -> None:
+        self.worker.cancel()
+        self._source, self.wind = None, self._given(self._mast.isChecked())
         self.changed.emit()
 
     def _choose_files(self) -> None:

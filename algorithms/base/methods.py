@@ -1,4 +1,4 @@
-"""The published recipes, one row each: mask, plume length, effective wind, unit and uncertainty."""
+"""The recipes, one row each: mask, plume length, effective wind, unit and uncertainty."""
 
 from __future__ import annotations
 
@@ -7,7 +7,17 @@ from dataclasses import dataclass
 
 from .sensors import SENSORS
 
-__all__ = ["COMPARED", "MASKS", "METHODS", "METHOD_CHOICES", "Calibration", "Mask", "Method", "choose_method"]
+__all__ = [
+    "COMPARED",
+    "MASKS",
+    "METHODS",
+    "METHOD_CHOICES",
+    "Calibration",
+    "Mask",
+    "Method",
+    "choose_method",
+    "suggested_method",
+]
 
 
 @dataclass(frozen=True)
@@ -18,6 +28,7 @@ class Mask:
     defaults: dict[str, float]
     co2_threshold: float | None = None
     min_radius_px: int = 24  # a published radius would not hold a plume in coarse pixels
+    window_px: int = 0  # the least reach of the window, which the background is measured in
 
 
 _WEDGES = {
@@ -40,6 +51,12 @@ MASKS = {
         "ghgsat",
         {"radius": 2500, "threshold": 1, "smoothing": 1, "dilation": 1, "search_distance": 8},
         min_radius_px=100,
+    ),
+    "footprint": Mask(
+        "ghgsat",
+        {"radius": 1000, "threshold": 1, "smoothing": 1, "dilation": 1, "search_distance": 8},
+        min_radius_px=16,
+        window_px=100,
     ),
     "worldview3": Mask(
         "worldview3",
@@ -67,6 +84,7 @@ class Calibration:
     slope_sd: float = 0.0
     intercept_sd_m_s: float = 0.0
     scatter_m_s: float = 0.0  # of single releases about the line
+    relative_scatter: float | None = None  # that as a share of the rate, which holds in any wind
 
     def effective_wind(self, wind_m_s: float) -> float:
         return self.slope * wind_m_s + self.intercept_m_s
@@ -83,6 +101,10 @@ class Method:
     standard_atmosphere: bool = False
     background: bool = False  # calibrated with the background correction on
     monte_carlo: bool = False
+    balance: bool = False  # our mass balance: L is the footprint's range, and the wind follows from it
+    # Relative 1σ from turbulence and the recipe's bias, set on large-eddy simulations: see docs/accuracy.md.
+    method_error: float = 0.28
+    short_method_error: float = 0.0
 
     def calibration_for(self, length_m: float) -> Calibration:
         if self.short_calibration and length_m <= self.short_length_m:
@@ -94,9 +116,16 @@ _PLAIN_WIND = Calibration(1.0, 0.0)
 
 # The sources are in docs/methods.md.
 METHODS = {
-    "carbonmapper": Method("Carbon Mapper", "carbonmapper", _PLAIN_WIND, chord=True, standard_atmosphere=True),
+    "carbonmapper": Method(
+        "Carbon Mapper", "carbonmapper", _PLAIN_WIND, chord=True, standard_atmosphere=True, method_error=0.54
+    ),
     "carbonmapper_aviris": Method(
-        "Carbon Mapper, AVIRIS", "carbonmapper_aviris", _PLAIN_WIND, chord=True, standard_atmosphere=True
+        "Carbon Mapper, AVIRIS",
+        "carbonmapper_aviris",
+        _PLAIN_WIND,
+        chord=True,
+        standard_atmosphere=True,
+        method_error=0.54,
     ),
     "ghgsat": Method("GHGSat", "ghgsat", Calibration(0.34, 0.42)),
     "ghgsat_corrected": Method("GHGSat, corrected", "ghgsat", Calibration(0.41, 0.60), background=True),
@@ -107,14 +136,16 @@ METHODS = {
         short_calibration=Calibration(0.12, 0.38, 0.01, 0.01),
         short_length_m=200,
         monte_carlo=True,
+        short_method_error=2.0,
     ),
     "sentinel2": Method("Sentinel-2, Landsat", "ghgsat", Calibration(0.33, 0.45)),
     "prisma": Method("PRISMA, EnMAP", "ghgsat", Calibration(0.34, 0.44)),
+    "massbalance": Method("Mass balance", "footprint", _PLAIN_WIND, balance=True),
 }
 METHOD_CHOICES = ("auto", *METHODS)
 
-# The three papers' methods, and the plume field that holds each one's rate.
-COMPARED = {"carbonmapper": "cm_kg_h", "ghgsat": "ghgsat_kg_h", "worldview3": "wv3_kg_h"}
+# The three papers' methods and ours, and the plume field that holds each one's rate.
+COMPARED = {"carbonmapper": "cm_kg_h", "ghgsat": "ghgsat_kg_h", "worldview3": "wv3_kg_h", "massbalance": "balance_kg_h"}
 
 
 def choose_method(choice: str, sensor: str | None, gas: str = "ch4") -> str:
@@ -124,3 +155,8 @@ def choose_method(choice: str, sensor: str | None, gas: str = "ch4") -> str:
     if sensor in SENSORS:
         return SENSORS[sensor].method
     return "carbonmapper" if gas == "co2" else "ghgsat"
+
+
+def suggested_method(sensor: str | None) -> str:
+    """What the dock starts with: another instrument's calibration is worse than none."""
+    return "auto" if sensor in SENSORS and SENSORS[sensor].calibrated else "massbalance"

@@ -44,7 +44,7 @@ class Plume:
     rate_kg_h: float | None = _field("Emission rate. Empty, never 0, where there is none.")
     rate_sd_kg_h: float | None = _field("Its 1σ error.")
     sd_wind_kg_h: float | None = _field("Part of the error from the wind and its calibration.")
-    sd_retrieval_kg_h: float | None = _field("Part from pixel noise and the background.")
+    sd_retrieval_kg_h: float | None = _field("Part from noise, clutter and the background.")
     sd_mask_kg_h: float | None = _field("Part from the choice of mask.")
     sd_length_kg_h: float | None = _field("Part from the pixel size's effect on L.")
     flux_kg_h: float | None = _field("Cross-sectional flux, an independent check.")
@@ -52,7 +52,7 @@ class Plume:
     cm_kg_h: float | None = _field("With COMPARE: the rate by Carbon Mapper's method.")
     ghgsat_kg_h: float | None = _field("With COMPARE: by GHGSat's.")
     wv3_kg_h: float | None = _field("With COMPARE: by WorldView-3's.")
-    spread_kg_h: float | None = _field("With COMPARE: the standard deviation of those.")
+    spread_kg_h: float | None = _field("With COMPARE: the standard deviation of those three.")
     q90_kg_h: float | None = _field("Without a plume: the rate that is detected nine times in ten here.")
     pod_model: str | None = _field("The model behind q90_kg_h.")
     wind_sd_m_s: float | None = _field("1σ error of the wind speed.")
@@ -85,6 +85,13 @@ class Plume:
     message_parts: str | None = _field("JSON: the message's sentences by topic, so that a later step can revise them.")
     start_lon: float | None = _field("With the flag other_source: where that gas seems to begin, in WGS 84.")
     start_lat: float | None = _field("Its latitude.")
+    sd_method_kg_h: float | None = _field("Part of the error from turbulence and the method's bias.")
+    sd_published_kg_h: float | None = _field("The 1σ error by the paper's own budget. Empty for massbalance.")
+    rate_low_kg_h: float | None = _field("The lower end of the rate's 95 % interval, which is above zero.")
+    rate_high_kg_h: float | None = _field("Its upper end.")
+    balance_kg_h: float | None = _field("With COMPARE: the rate by our mass balance.")
+    bal_sd_kg_h: float | None = _field("Its 1σ error.")
+    wind_spread_m_s: float | None = _field("Scatter of the wind over three hours: Carbon Mapper's wind error.")
 
     @property
     def origin(self) -> tuple[float, float] | None:
@@ -164,7 +171,7 @@ FIELDS = field_kinds(Plume)
 # Every field that holds or follows from a rate.
 RATE_FIELDS = tuple(name for name in FIELDS if name.endswith("_kg_h"))
 
-WIND_FIELDS = ("wind_m_s", "wind_sd_m_s", "wind_from_deg", "wind_source")
+WIND_FIELDS = ("wind_m_s", "wind_sd_m_s", "wind_from_deg", "wind_source", "wind_spread_m_s")
 
 # What a row keeps when it is masked again, and what a user's own layer may supply.
 ORIGIN_FIELDS = ("plume_id", "source_id", "origin_lon", "origin_lat", *WIND_FIELDS, "elevation_m", "acquired", "note")

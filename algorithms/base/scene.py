@@ -53,6 +53,7 @@ class SceneInfo:
     table_limit_ppm_m: float | None = None  # the retrieval extrapolated above this
     stated_noise_ppm_m: float | None = None
     simulated: bool = False
+    air_column_known: bool = False  # a ppb was converted by the provider's own surface pressure or factor
     clipped: bool = False  # its low values were set to a floor, as a sparse retrieval's are
     cutout: str | None = None  # cut to a plume's "mask", or to a looser "outline" that holds no background either
     remark: str | None = None

@@ -43,6 +43,7 @@ class Sensor:
     method: str  # what METHOD=auto means for it
     pod_preset: str | None = None
     carbon_mapper_code: str | None = None
+    calibrated: bool = True  # whether `method` was fitted for it
     bands: SwirBands | None = None  # of a multispectral sensor
     noise_ppm_m: float | None = None  # typical, for a file that has no background to measure it in
 
@@ -54,8 +55,10 @@ SENSORS = {
     "avirisng": Sensor("AVIRIS-NG", r"aviris.?ng|ang\d{8}t", "carbonmapper_aviris", carbon_mapper_code="ang"),
     "gao": Sensor("GAO", r"gao(\d{8}t|$)", "carbonmapper_aviris", carbon_mapper_code="GAO"),
     "ghgsat": Sensor("GHGSat", r"ghgsat|c\d\d?_(\w+_)?\d{8}_\d{8}_", "ghgsat", "ghgsat", noise_ppm_m=157),
-    "methaneair": Sensor("MethaneAIR", r"methane.?air|mair_", "ghgsat", "methaneair_wavelet", noise_ppm_m=280),
-    "methanesat": Sensor("MethaneSAT", r"methane.?sat|msat_", "ghgsat", "methaneair_wavelet"),
+    "methaneair": Sensor(
+        "MethaneAIR", r"methane.?air|mair_", "ghgsat", "methaneair_wavelet", calibrated=False, noise_ppm_m=280
+    ),
+    "methanesat": Sensor("MethaneSAT", r"methane.?sat|msat_", "ghgsat", "methaneair_wavelet", calibrated=False),
     "prisma": Sensor("PRISMA", r"prisma|prs_l\d", "prisma"),
     "enmap": Sensor("EnMAP", r"enmap", "prisma"),
     "worldview3": Sensor("WorldView-3", r"worldview.?3|wv-?0?3", "worldview3", bands=_WORLDVIEW3, noise_ppm_m=2000),

@@ -20,6 +20,7 @@ __all__ = [
     "noise_mol_m2",
     "parse_unit",
     "standard_mol_m2_per_ppm_m",
+    "standard_pressure_share",
 ]
 
 SECONDS_PER_HOUR = 3600.0
@@ -79,10 +80,15 @@ def noise_mol_m2(noise: Any, unit: str, typical: float) -> Any:
     return noise * convert(1.0, unit, "mol_m2")
 
 
+def standard_pressure_share(elevation_m: float) -> float:
+    """The U.S. Standard Atmosphere's pressure at a height, over that at sea level."""
+    return (1 - 0.0065 * elevation_m / 288.15) ** 5.25588
+
+
 def standard_mol_m2_per_ppm_m(elevation_m: float) -> float:
     """One ppm·m at the pressure and temperature of the U.S. Standard Atmosphere at that height."""
     temperature_k = 288.15 - 0.0065 * elevation_m
-    pressure_pa = 101325.0 * (temperature_k / 288.15) ** 5.25588
+    pressure_pa = 101325.0 * standard_pressure_share(elevation_m)
     return 1e-6 * pressure_pa / (_GAS_CONSTANT * temperature_k)
 
 

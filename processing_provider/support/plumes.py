@@ -13,6 +13,7 @@ from rasterio.crs import CRS
 from ...algorithms.base import grid as grids
 from ...algorithms.base.errors import InputError
 from ...algorithms.base.plume import FIELDS, Plume
+from ...algorithms.base.rounding import with_error
 from ...algorithms.base.scene import SceneSource
 from ...algorithms.formats.tables.plume_table import ALIASES, own_columns, plumes_of
 from ...algorithms.science.vetting.checks import flag_words
@@ -71,7 +72,7 @@ def load_origins(run: Run, source: SceneSource) -> tuple[list[Plume], Rows | Non
 def describe(plume: Plume) -> str:
     outcome = plume.status if plume.pixels is None or not plume.pixels else f"{plume.pixels} pixels"
     if plume.rate_kg_h is not None:
-        outcome = f"{plume.rate_kg_h:.0f} ± {plume.rate_sd_kg_h or 0:.0f} kg/h by {plume.method}"
+        outcome = f"{with_error(plume.rate_kg_h, plume.rate_sd_kg_h)} kg/h by {plume.method}"
     flags = map(flag_words, plume.flag_names)
     return " ".join([f"Plume {plume.plume_id}: {outcome}.", *flags, plume.message or ""]).strip()
 

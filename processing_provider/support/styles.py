@@ -102,7 +102,7 @@ def style_plumes(layer: QgsVectorLayer) -> None:
         for status, colour in colours.items()
     ]
     layer.setRenderer(QgsCategorizedSymbolRenderer("if(review is 'rejected', review, status)", categories))
-    _label(layer, "format_number(rate_kg_h, 0) || ' kg/h'")
+    _label(layer, "format_number(round(rate_kg_h, 1 - floor(log10(min(rate_kg_h, rate_sd_kg_h)))), 0) || ' kg/h'")
 
 
 def style_origins(layer: QgsVectorLayer) -> None:

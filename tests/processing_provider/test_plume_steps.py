@@ -64,7 +64,7 @@ def test_table_1_of_the_worldview_paper(cli, shared, tmp_path):
         # The paper prints 5000 for 4949.
         assert abs(row["rate_kg_h"] - printed) <= (52 if printed == 5000 else step / 2)
         if printed > 1000:
-            assert row["rate_sd_kg_h"] == pytest.approx(float(row["input_rate_sd_kg_h"]), rel=0.15)
+            assert row["sd_published_kg_h"] == pytest.approx(float(row["input_rate_sd_kg_h"]), rel=0.15)
 
 
 def test_the_les_plume_and_an_offset_of_the_scene(cli, shared, tmp_path):
@@ -219,3 +219,32 @@ def test_a_zero_border_has_no_detection_limit(run, tmp_path):
     run("mappod", INPUT=path, WIND_SPEED=3, OUTPUT=tmp_path / "q90.tif")
     q90 = scenes.read(tmp_path / "q90.tif")[0]
     assert np.isnan(q90[:, 120:]).all() and q90[:, 100:120].mean() == pytest.approx(139.3 * 30 / 27, rel=0.1)
+
+
+@pytest.mark.parametrize("correct", [False, True])
+def test_the_mass_balances_steps_equal_analyze(run, scene, tmp_path, correct):
+    at = {"INPUT": scene, "ORIGIN": scenes.POINT, "METHOD": "massbalance"}
+    run("analyze", **at, WIND_SPEED=3, OUTPUT=tmp_path / "whole.gpkg")
+    run("mask", **at, OUTPUT=(masks := tmp_path / "masks.gpkg"))
+    if correct:
+        masks = run("correctbackground", INPUT=scene, PLUMES=masks, OUTPUT=tmp_path / "corrected.gpkg")["OUTPUT"]
+    run("quantify", INPUT=scene, PLUMES=masks, WIND_SPEED=3, OUTPUT=tmp_path / "steps.gpkg")
+    (whole,), (steps,) = rows(tmp_path / "whole.gpkg"), rows(tmp_path / "steps.gpkg")
+    assert whole["geometry"].symDifference(steps["geometry"]).area() < 1e-6 * whole["geometry"].area()
+    assert whole["status"] == "ok"
+    assert all(whole[name] == steps[name] for name in whole if name not in ("geometry", "settings"))
+
+
+def test_the_mass_balance_can_be_calibrated(run, tmp_path):
+    features = []
+    for seed, wind in enumerate([2, 3, 4, 5, 6, 7]):
+        path = scenes.write(tmp_path / f"{seed}.tif", scenes.plume(2000, 0.8 * wind) + scenes.noise(30, seed))
+        features.append(
+            (point(scenes.ORIGIN), analyze(path, scenes.ORIGIN, wind, "massbalance").as_row() | {"metered": 2000})
+        )
+    releases = write_geojson(tmp_path / "releases.geojson", features)
+    fit = run("calibratewind", INPUT=releases, RATE_FIELD="metered", OUTPUT=tmp_path / "own.json")
+    assert (fit["SLOPE"], fit["INTERCEPT"]) == pytest.approx((0.8, 0), abs=0.06)
+    plume = analyze(path, scenes.ORIGIN, 7, "massbalance", calibration=str(tmp_path / "own.json"))
+    assert plume.status == "ok" and plume.rate_kg_h == pytest.approx(2000, rel=0.03)
+    assert plume.sd_method_kg_h == pytest.approx(fit["CV_ERROR"] * plume.rate_kg_h, rel=0.1)

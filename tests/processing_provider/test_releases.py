@@ -192,4 +192,4 @@ def test_a_calibration_is_recovered_and_quantify_uses_it(run, scene, tmp_path):
         )
         (row,) = rows(tmp_path / f"{method}.geojson")
         assert (row["ueff_m_s"], row["flags"]) == (pytest.approx(1.8), flags)
-    assert json.loads((tmp_path / "c.json").read_text())["format_version"] == 1
+    assert json.loads((tmp_path / "c.json").read_text())["format_version"] == 2

@@ -50,7 +50,7 @@ def test_a_plume_laid_into_radiance_is_retrieved(run, tmp_path, retrieval, deliv
         TRUTH=tmp_path / "t.tif",
     )
     run(retrieval, INPUT=tmp_path / "laid.tif", OUTPUT=tmp_path / "o.tif")
-    (truth,), (found, _) = scenes.read(tmp_path / "t.tif"), scenes.read(tmp_path / "o.tif")
+    (truth,), (found, *_) = scenes.read(tmp_path / "t.tif"), scenes.read(tmp_path / "o.tif")
     assert found[truth > 500].sum() == pytest.approx(truth[truth > 500].sum(), rel=0.05)
 
 

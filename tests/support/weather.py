@@ -1,6 +1,7 @@
 """Weather files built to their documented layouts, and a local stand-in for Open-Meteo."""
 
 import json
+import re
 import threading
 from contextlib import contextmanager
 from datetime import datetime, timedelta, timezone
@@ -80,13 +81,19 @@ def grib(path, hour, u, v, crs, transform, centre=7):
     return path
 
 
-def hrrr(folder, hour, u, lon, lat):
+def hrrr(folder, hour, u, lon, lat, grid_relative=True):
     """Eleven cells a side around a place. Only the central nine average to u; v is 0."""
     (x,), (y,) = rasterio.warp.transform("EPSG:4326", HRRR, [lon], [lat])
     field = np.full((11, 11), 40.0)
     field[4:7, 4:7] = u + np.array([[-1, -1, -1], [-1, 8, -1], [-1, -1, -1]]) / 4
     transform = Affine(3000, 0, x - 16_500, 0, -3000, y + 16_500)
-    return grib(folder / f"hrrr.t{hour}z.grib2", hour, field, 0 * field, HRRR, transform)
+    path = grib(folder / f"hrrr.t{hour}z.grib2", hour, field, 0 * field, HRRR, transform)
+    # Octet 47 of each Lambert grid section, which is 81 long, has the flag that GDAL's writer cannot set.
+    data = bytearray(path.read_bytes())
+    for section in re.finditer(b"\0\0\0\x51\x03", bytes(data)):
+        data[section.start() + 46] = 0x30 | 8 * grid_relative
+    path.write_bytes(data)
+    return path
 
 
 @contextmanager

@@ -24,6 +24,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QAction
 
 sys.path.insert(0, os.environ["TESTS"])
 
@@ -45,6 +46,7 @@ def load(d, path=SCENE, crs="EPSG:3857", wind=3):
     QgsProject.instance().setCrs(QgsCoordinateReferenceSystem(crs))
     d.canvas.zoomToFullExtent()
     d.canvas.zoomByFactor(1.3)
+    d["method"].setCurrentIndex(0)
     d["windSpeed"].setValue(wind)
     d["pickOrigin"].setChecked(True)
     return layer
@@ -117,6 +119,20 @@ def the_comparison_runs_again_only_for_a_change_that_affects_it(d):
     assert d.result().wind_m_s == 6 and d["rate_ghgsat"].text() == "–"
     release.set()
     d.wait(lambda: d["rate_ghgsat"].text() not in ("–", before))
+
+
+def the_mass_balance_is_preselected_only_without_a_calibration(d):
+    for sensor, method in (("MethaneSAT", "massbalance"), ("GHGSat", "auto"), (None, "massbalance")):
+        d.iface.addRasterLayer(str(path := scenes.write(WORK / f"{sensor}.tif", VALUES, sensor=sensor)), "scene")
+        QTest.qWait(150)
+        assert d["method"].currentData() == method
+    d["windSpeed"].setValue(3)
+    d.dock.findChild(QAction, "windMast").trigger()
+    d.session.pick(*scenes.ORIGIN)
+    assert d.result().rate_sd_kg_h == analyze(path, scenes.ORIGIN, 3, "massbalance", wind_mast=True).rate_sd_kg_h
+    d.wait(lambda: "kg/h" in d["rate_massbalance"].text())
+    assert d["rate_massbalance"].text() == d["rate"].text()
+    d.dock.findChild(QAction, "windMast").trigger()
 
 
 def a_store_of_release_1_0_0_takes_new_plumes(d):

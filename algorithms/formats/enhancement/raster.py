@@ -54,6 +54,7 @@ def _describe(layers: Layers, name: str, reading: Reading) -> SceneInfo:
         table_limit_ppm_m=number_tag(tags, "table_limit_ppm_m"),
         stated_noise_ppm_m=number_tag(tags, "estimated_uncertainty_ppmm"),
         simulated="simulated" in tags,
+        air_column_known="pressure" in layers.read or bool(delivery.mol_m2_per_ppb),
         clipped=tags.get("retrieval") == "sparse" or "clipped" in tags,
         cutout=tags.get("cutout") or delivery.cutout,
         remark=f"UNITS={unit} overrides the file's {stated}." if stated not in (None, unit) else None,

@@ -53,3 +53,8 @@ class Acquisition:
         if not (0 <= sun <= 85 and 0 <= (view or 0) <= 70):
             raise InputError(f"{name} has a sun zenith of {sun:g}° and a view zenith of {view}°. Check the angles.")
         return sun, view or 0.0
+
+    def nadir_remark(self, name: str, view: float | None) -> list[str]:
+        if view is not None or self.view_zenith is not None:
+            return []
+        return [f"{name} tells no view angle, so nadir is assumed. At 20° that reads 3 % high; give VIEW_ZENITH."]

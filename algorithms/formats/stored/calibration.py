@@ -13,7 +13,8 @@ from ..containers.documents import read_stored
 
 __all__ = ["FORMAT_VERSION", "StoredCalibration", "read_calibration"]
 
-FORMAT_VERSION = 1
+# Version 2 added `relative_scatter`. Without it, the scatter in m/s holds.
+FORMAT_VERSION = 2
 
 
 @dataclass(frozen=True)
@@ -31,8 +32,11 @@ class StoredCalibration:
 def read_calibration(path: str | Path) -> StoredCalibration:
     document = read_stored(path, "wind_calibration", FORMAT_VERSION)
     try:
-        line = Calibration(**{name: float(value) for name, value in document["line"].items()})
-        if not math.isfinite(sum(asdict(line).values())) or document.get("method") not in (None, *METHODS):
+        line = Calibration(**{name: float(value) for name, value in document["line"].items() if value is not None})
+        if not math.isfinite(sum(filter(None, asdict(line).values()))) or document.get("method") not in (
+            None,
+            *METHODS,
+        ):
             raise ValueError("a value is out of range")
     except (KeyError, TypeError, ValueError, AttributeError) as error:
         raise InputError(f"The calibration {Path(path).name} is damaged ({error}). Fit it again.") from error

@@ -22,7 +22,7 @@ ALIASES = {
     "source_id": ("site_id", "site", "source_name", "emission_source_id"),
     "acquired": ("datetime", "scene_timestamp", "time"),
     "wind_m_s": ("wind_speed_avg_auto", "wind_speed_avg"),
-    "wind_sd_m_s": ("wind_speed_std_auto", "wind_speed_std"),
+    "wind_spread_m_s": ("wind_speed_std_auto", "wind_speed_std"),
     "wind_from_deg": ("wind_direction_avg_auto", "wind_direction_avg"),
     "wind_source": ("wind_source_auto",),
 }

@@ -16,7 +16,7 @@ from ...base.errors import InputError
 from ...base.grid import Grid
 from ...base.times import parse_time
 from ..containers.netcdf import NetCDF, Variable
-from ..containers.raster import grid_of, open_raster, read_band
+from ..containers.raster import grid_of, open_raster, read_band, reading
 
 __all__ = ["WindField", "read_wind_fields"]
 
@@ -105,13 +105,32 @@ def _grib_cell(dataset: Any, bands: list[int], row: int, col: int) -> np.ndarray
     return np.array([read_band(dataset, band, np.s_[row : row + 1, col : col + 1]).item() for band in bands])
 
 
-def _nine_cells(dataset: Any, grid: Grid, bands: list[int], lon: float, lat: float) -> np.ndarray:
-    """HRRR: the mean of 3 × 3 cells, turned from the grid's axes to true north."""
+def _is_grid_relative(path: Path) -> bool:
+    """Whether a projected GRIB's components run along its grid. GDAL does not tell, so the first message is read."""
+    with reading(path), path.open("rb") as file:
+        head = file.read(65_536)
+    start = head.find(b"GRIB")
+    if start < 0:
+        return True
+    if head[start + 7] == 1:
+        # Edition 1: octet 17 of the grid section, which follows the product section.
+        return bool(head[start + 8 + int.from_bytes(head[start + 8 : start + 11], "big") + 16] & 8)
+    at = start + 16
+    while at + 47 <= len(head) and head[at + 4] != 3:
+        at += max(int.from_bytes(head[at : at + 4], "big"), 1)
+    # Octet 47 in the Mercator, polar stereographic and Lambert templates.
+    return at + 47 > len(head) or bool(head[at + 46] & 8)
+
+
+def _nine_cells(dataset: Any, grid: Grid, turned: bool, bands: list[int], lon: float, lat: float) -> np.ndarray:
+    """HRRR: the mean of 3 × 3 cells, which if `turned` lie along the grid's axes, not east and north."""
     x, y = grid.pixel(lon, lat)
     if not (1 <= x < grid.width - 1 and 1 <= y < grid.height - 1):
         raise _outside(lon, lat, Path(dataset.name))
     box = np.s_[int(y) - 1 : int(y) + 2, int(x) - 1 : int(x) + 2]
     along_grid = np.array([read_band(dataset, band, box).mean(dtype=float) for band in bands])
+    if not turned:
+        return along_grid
     frame = grid.frames(x, y)[0] * np.sign([grid.transform.a, grid.transform.e])
     return frame / np.linalg.norm(frame, axis=0) @ along_grid
 
@@ -128,7 +147,8 @@ def _grib_fields(dataset: Any, path: Path) -> list[WindField]:
         raise InputError(f"{path.name} has no 10 m wind (UGRD and VGRD). Download those two fields.")
     grid = grid_of(dataset)
     if grid.crs.is_projected:
-        return [WindField(t, partial(_nine_cells, dataset, grid, b), "HRRR", path.name) for t, b in pairs.items()]
+        cells = partial(_nine_cells, dataset, grid, _is_grid_relative(path))
+        return [WindField(t, partial(cells, b), "HRRR", path.name) for t, b in pairs.items()]
     step = grid.transform
     axes = step.c + step.a * (np.arange(grid.width) + 0.5), step.f + step.e * (np.arange(grid.height) + 0.5)
     model = "ECMWF" if "CENTER=98" in dataset.tags(1).get("GRIB_IDS", "CENTER=98") else "GRIB"

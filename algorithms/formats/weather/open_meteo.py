@@ -5,11 +5,13 @@ from __future__ import annotations
 import hashlib
 import http.client
 import json
+import math
 import time as clock
 import urllib.error
 import urllib.parse
 import urllib.request
 from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
 
@@ -109,4 +111,9 @@ def open_meteo_wind(
             with suppress(OSError, OutputError):
                 folder.mkdir(parents=True, exist_ok=True)
                 write_text(cached, text)
-    return wind_at(time, stamps, winds.__getitem__, f"Open-Meteo ({SERVICES[source.wind_service][1]})")
+    wind = wind_at(time, stamps, winds.__getitem__, f"Open-Meteo ({SERVICES[source.wind_service][1]})")
+    if source.wind_service != "open_meteo_hrrr":
+        return wind
+    # It passes on HRRR's directions as they are: against the Lambert grid, not true north.
+    turn = math.sin(math.radians(38.5)) * ((lon + 97.5 + 180) % 360 - 180)
+    return replace(wind, wind_from=((wind.wind_from or 0.0) + turn) % 360)

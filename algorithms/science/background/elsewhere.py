@@ -34,7 +34,7 @@ def sums_elsewhere(score: np.ndarray, clear: np.ndarray, weights: np.ndarray) ->
     clear : (rows, columns) ndarray of bool
         Pixels with data and without known gas.
     weights : (rows, columns) ndarray
-        Not negative; a mask, at its simplest.
+        A mask, at its simplest.
 
     Returns
     -------
@@ -54,9 +54,11 @@ def sums_elsewhere(score: np.ndarray, clear: np.ndarray, weights: np.ndarray) ->
     ground = block_sums(np.where(clear, score - level, np.float32(0)), side)
     seen, pattern = block_sums(clear, side), block_sums(weights, side) / side**2
     shape = [fft.next_fast_len(size, real=True) for size in ground.shape]
-    spectrum = fft.rfft2(pattern, shape).conj()
-    sums, cover = (fft.irfft2(fft.rfft2(image, shape) * spectrum, shape).ravel() for image in (ground, seen))
-    cover /= weights.sum()
+    # The cover is that of the larger weights, which carry the scatter.
+    pairs = (ground, pattern), (seen, pattern**2 / (side**2 * np.square(pattern).sum()))
+    sums, cover = (
+        fft.irfft2(fft.rfft2(image, shape) * fft.rfft2(by, shape).conj(), shape).ravel() for image, by in pairs
+    )
     used = cover >= _MIN_COVER
     if np.count_nonzero(used) < _MIN_PLACES:
         return np.empty(0)
@@ -87,8 +89,11 @@ def tail_of(sums: np.ndarray, clipped: bool = False) -> float:
 
 
 def sd_of_sum(background: Background, plumes: np.ndarray, sigma: np.ndarray) -> float:
-    """1σ error of the sum of pixels whose own errors are `sigma`, which is zero for those left out."""
-    white, peak = math.sqrt(np.square(sigma, dtype=float).sum()), float(sigma.max())
+    """1σ error of the sum of pixels whose own errors are `sigma`, which is zero for those left out.
+
+    A negative one stands for a pixel that is subtracted.
+    """
+    white, peak = math.sqrt(np.square(sigma, dtype=float).sum()), float(np.abs(sigma).max())
     if not (background.measured and peak > 0):
         return white
     sums = sums_elsewhere(background.score, background.scene.valid & ~dilate(plumes, 3), sigma / peak)

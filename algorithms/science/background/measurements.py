@@ -6,15 +6,17 @@ import math
 
 import numpy as np
 
+from ...base.scene import Scene
 from ..morphology import components_at, dilate, dilate_cross
 from .noise import thin
 
-__all__ = ["cutout_kind", "fill_pixels", "is_clipped"]
+__all__ = ["beyond_swath", "cutout_kind", "fill_pixels", "is_clipped"]
 
 
 _MIN_FLOOR_SHARE = 0.05
 _MIN_SPECKLE = 0.3
 _MAX_CONSTANTS = 4
+_SENTINELS = (255, 999, 9999, 32_767, 65_535, 99_999, 999_999)
 # ln of the chance at which a square of clipped noise is all floor. Far below what a scene's size asks for, since
 # real sparse retrievals are much emptier on some ground than on average.
 _LOG_CHANCE = -80.0
@@ -67,6 +69,12 @@ def _fill_of(values: np.ndarray, constant: float, simulated: bool) -> np.ndarray
     return dilate(_flat_squares(equal, side), side // 2) & equal
 
 
+def _reaching_border(mask: np.ndarray) -> np.ndarray:
+    border = np.ones(mask.shape, bool)
+    border[1:-1, 1:-1] = False
+    return components_at(mask, border)
+
+
 def fill_pixels(values: np.ndarray, simulated: bool = False) -> np.ndarray:
     """Pixels that hold a constant where no instrument measures one.
 
@@ -89,7 +97,9 @@ def fill_pixels(values: np.ndarray, simulated: bool = False) -> np.ndarray:
     """
     fill = np.zeros(values.shape, bool)
     for constant in _repeated_values(values):
-        fill |= _fill_of(np.where(fill, np.float32("nan"), values), constant, simulated)
+        region = _fill_of(np.where(fill, np.float32("nan"), values), constant, simulated)
+        # A high plateau amid data may be a plume's saturated core.
+        fill |= region if constant <= 0 or constant in _SENTINELS else _reaching_border(region)
     return fill
 
 
@@ -116,3 +126,8 @@ def cutout_kind(values: np.ndarray) -> str | None:
     if not (lopsided and median > 0.4 * (median - low)):
         return None
     return "mask" if lowest > 0.2 * median else "outline"
+
+
+def beyond_swath(scene: Scene) -> np.ndarray:
+    """No data that runs out of the window is the swath's end; the rest is a hole."""
+    return _reaching_border(~scene.valid)

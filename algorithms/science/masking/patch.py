@@ -9,7 +9,8 @@ import numpy as np
 
 from ...base.scene import Scene
 from ..background.model import Background, background_around
-from ..morphology import dilate
+from ..background.noise import level_and_scatter, smooth
+from ..morphology import dilate, dilate_cross
 
 __all__ = ["Patch"]
 
@@ -31,6 +32,17 @@ class Patch:
     def background(self) -> Background:
         row, col = np.unravel_index(np.where(self.mask, self.scene.values, -np.inf).argmax(), self.mask.shape)
         return background_around(self.scene, (float(col), float(row)), self.gas)
+
+    @cached_property
+    def core(self) -> np.ndarray:
+        """The part of the mask where gas shows, for a footprint that is mostly bare ground."""
+        smoothed = smooth(self.background.excess, 1.0, 0.0)
+        noise = np.maximum(
+            self.background.sigma,
+            2.5 * level_and_scatter(smoothed[self.scene.valid], 5000)[1] * self.background.measured,
+        )
+        core = self.mask & dilate_cross(smoothed > np.minimum(noise, 0.6 * smoothed[self.mask].max()), 1)
+        return core if core.any() else self.mask
 
     @cached_property
     def rim(self) -> np.ndarray:

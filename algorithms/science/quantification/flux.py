@@ -12,6 +12,7 @@ from ...base.units import SECONDS_PER_HOUR
 __all__ = ["Flux", "cross_sectional_flux"]
 
 _MAX_SECTIONS = 30
+_METHOD_ERROR = 0.22  # on large-eddy simulations
 # Farther on, the plume's flanks sink into the noise and leave the mask.
 _USED_SHARE = 2 / 3
 
@@ -62,5 +63,5 @@ def cross_sectional_flux(
         return None
     rate = float(used.mean())
     # Neighbouring sections share their pixels, so about half of them are independent.
-    sd = math.hypot(used.std(ddof=1) / math.sqrt(used.size / 2), rate * wind_sd_m_s / wind_m_s)
+    sd = math.hypot(used.std(ddof=1) / math.sqrt(used.size / 2), rate * wind_sd_m_s / wind_m_s, _METHOD_ERROR * rate)
     return Flux(step * np.arange(1, profile.size + 1), profile, rate, sd)

@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from ...base.scene import Scene, SceneInfo
-from ...base.units import MOL_M2_PER_PPM_M, MOLAR_MASS_KG, standard_mol_m2_per_ppm_m
+from ...base.units import MOL_M2_PER_PPM_M, MOLAR_MASS_KG, standard_mol_m2_per_ppm_m, standard_pressure_share
 from ..background.elsewhere import sd_of_sum
 from ..background.model import Background
 from ..geometry import longest_chord_m
@@ -15,14 +15,26 @@ from ..masking.patch import Patch
 from ..morphology import dilate
 from .ime import Measurement
 
-__all__ = ["drawn_mask_spread", "kg_m2_per_ppm_m", "pixel_errors", "plume_length", "weigh"]
+__all__ = ["drawn_mask_spread", "follows_elevation", "kg_m2_per_ppm_m", "pixel_errors", "plume_length", "weigh"]
+
+
+def follows_elevation(info: SceneInfo, standard_atmosphere: bool) -> bool:
+    """Whether the ground's height changes the mass behind a value.
+
+    A ppb is a share of the air above the ground. A provider's ppm·m is a length of the air at the ground, in Carbon
+    Mapper's convention. Our own retrievals count by a table made at sea level, and any other unit is already a mass.
+    """
+    if info.unit == "ppb":
+        return not info.air_column_known
+    return standard_atmosphere and info.unit == "ppm_m" and info.retrieval is None
 
 
 def kg_m2_per_ppm_m(info: SceneInfo, standard_atmosphere: bool, elevation_m: float | None) -> float:
-    """A raster stored in any other unit already gives a mass, which no atmosphere may change."""
-    standard = standard_atmosphere and info.unit == "ppm_m"
-    mol_m2 = standard_mol_m2_per_ppm_m(elevation_m or 0.0) if standard else MOL_M2_PER_PPM_M
-    return mol_m2 * MOLAR_MASS_KG[info.gas]
+    """The mass of one ppm·m of a scene as it was read. An unknown elevation is sea level."""
+    height_m = (elevation_m or 0.0) if follows_elevation(info, standard_atmosphere) else 0.0
+    if standard_atmosphere and info.unit == "ppm_m":
+        return standard_mol_m2_per_ppm_m(height_m) * MOLAR_MASS_KG[info.gas]
+    return MOL_M2_PER_PPM_M * standard_pressure_share(height_m) * MOLAR_MASS_KG[info.gas]
 
 
 def pixel_errors(background: Background, mask: np.ndarray) -> np.ndarray:
@@ -92,8 +104,11 @@ def weigh(
     scene, mask, weights = patch.scene, patch.mask, share * kg_per_ppm_m
     level, level_sd = background
     ime_kg = float(np.sum((scene.values[mask].astype(float) - level) * weights[mask]))
-    pixels_sd_kg = sd_of_sum(patch.background, patch.gas, pixel_errors(patch.background, mask) * weights)
-    retrieval_sd_kg = math.hypot(pixels_sd_kg, level_sd * weights[mask].sum())
+    errors, level_sd_kg = pixel_errors(patch.background, mask) * weights, level_sd * weights[mask].sum()
+    retrieval_sd_kg = math.hypot(sd_of_sum(patch.background, patch.gas, errors), level_sd_kg)
+    white_sd_kg = math.hypot(math.sqrt(np.square(errors).sum()), level_sd_kg)
     length_m, length_sd_m = plume_length(scene, mask, chord)
     scale = 1.0 if chord else math.sqrt(share)
-    return Measurement(ime_kg, length_m * scale, retrieval_sd_kg, mask_spread * ime_kg, length_sd_m * scale)
+    return Measurement(
+        ime_kg, length_m * scale, retrieval_sd_kg, mask_spread * ime_kg, length_sd_m * scale, white_sd_kg
+    )

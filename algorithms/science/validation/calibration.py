@@ -60,7 +60,11 @@ def fit_effective_wind(wind_m_s: np.ndarray, true_ueff_m_s: np.ndarray) -> WindF
     leverage = 1 / wind_m_s.size + centred**2 / (centred @ centred)
     misses = (true_ueff_m_s - line.slope * wind_m_s - line.intercept) / (1 - leverage)
     # The held-out scatter already holds the error of the slope and the intercept.
-    fitted = Calibration(float(line.slope), float(line.intercept), scatter_m_s=float(np.sqrt(np.mean(misses**2))))
+    scatter, relative = (
+        float(np.sqrt(np.mean(m**2)))
+        for m in (misses, misses / np.maximum(true_ueff_m_s - misses, 0.1 * true_ueff_m_s))
+    )
+    fitted = Calibration(float(line.slope), float(line.intercept), scatter_m_s=scatter, relative_scatter=relative)
     return WindFit(
         wind_m_s, true_ueff_m_s, true_ueff_m_s - misses, fitted, line.stderr, line.intercept_stderr, line.rvalue**2
     )

@@ -27,8 +27,10 @@ class MaskEvidence:
 @check("mask", "The mask reaches the radius limit. A larger radius may change the rate.")
 def truncated(evidence: MaskEvidence) -> bool:
     beyond_radius = evidence.candidate.search.scene.valid & ~evidence.candidate.search.usable
-    # Carbon Mapper's recipe means to cut there.
-    return not evidence.method.chord and bool((dilate(evidence.candidate.segmentation.mask, 1) & beyond_radius).any())
+    # Carbon Mapper's recipe and the mass balance mean to cut there.
+    return not (evidence.method.chord or evidence.method.balance) and bool(
+        (dilate(evidence.candidate.segmentation.mask, 1) & beyond_radius).any()
+    )
 
 
 @check("mask", "Some directions from the origin have no data to set the threshold by.")

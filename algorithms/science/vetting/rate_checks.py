@@ -21,6 +21,7 @@ __all__ = [
     "background_offset",
     "beyond_table",
     "calibration_mismatch",
+    "calibration_switch",
     "calm_wind",
     "little_background",
     "other_source",
@@ -32,6 +33,7 @@ __all__ = [
 
 
 _CALM_M_S = 1.0
+_MAX_SWITCH_CHANCE = 0.025
 _MAX_ANGLE_DEG = 60
 _MIN_ONE_SIDEDNESS = 0.5
 _MAX_ALBEDO_CORRELATION = 0.5
@@ -53,6 +55,7 @@ class RateEvidence:
     fitted_method: Method  # the one that the wind calibration was made with
     fitted_corrected: bool | None  # None where either will do
     pixel_m: float
+    other_line_chance: float
 
     @property
     def inside(self) -> np.ndarray:
@@ -103,7 +106,7 @@ def little_background(evidence: RateEvidence) -> bool:
     ring = dilate(patch.mask, 12) & ~dilate(patch.mask, 3)
     clear = np.count_nonzero(patch.scene.valid & ~dilate(patch.gas, 3))
     too_few = clear < max(MIN_BACKGROUND_PIXELS, evidence.inside.size / 2)
-    return not patch.scene.info.cutout and (too_few or patch.scene.valid[ring].mean() < 0.5)
+    return too_few or patch.scene.valid[ring].mean() < 0.5
 
 
 @check("rate", "The background is not zero and shifts the mass. Correct the background.")
@@ -121,6 +124,11 @@ def calibration_mismatch(evidence: RateEvidence) -> bool:
     # Carbon Mapper's plain wind holds for masks cut at its radius.
     too_long = method.chord and evidence.profile.reach_m > MASKS[method.mask].defaults["radius"] + evidence.pixel_m
     return wrong_background or other_mask or too_long
+
+
+@check("rate", "The length is near a jump of the calibration, so the rate could be twice or half this.")
+def calibration_switch(evidence: RateEvidence) -> bool:
+    return evidence.other_line_chance > _MAX_SWITCH_CHANCE
 
 
 @check("rate", "The sparse retrieval is for finding plumes; it reads their mass low.")

@@ -7,9 +7,9 @@ from scipy import ndimage
 
 from ...base.flags import check
 from ...base.scene import Screened
+from ..background.measurements import beyond_swath
 from ..masking.patch import Patch
 from ..morphology import EIGHT, dilate
-from .visibility import beyond_swath
 
 __all__ = ["clipped", "cloud", "cutout", "edge", "gaps", "overlap"]
 

@@ -8,9 +8,9 @@ from collections import Counter
 import numpy as np
 
 from ...base.scene import Scene, Screened
-from ..morphology import components_at
+from ..background.measurements import beyond_swath
 
-__all__ = ["beyond_swath", "hidden_around"]
+__all__ = ["hidden_around"]
 
 
 _SECTORS = 8
@@ -37,10 +37,3 @@ def hidden_around(scene: Scene, origin: tuple[float, float]) -> Counter[str]:
     for code in Screened if scene.screened is not None else ():
         causes[inside & (np.asarray(scene.screened)[rows, cols] == code)] = code.name.lower()
     return Counter(causes[unseen & disc].tolist())
-
-
-def beyond_swath(scene: Scene) -> np.ndarray:
-    """No data that runs out of the window is the swath's end; the rest is a hole."""
-    border = np.ones(scene.values.shape, bool)
-    border[1:-1, 1:-1] = False
-    return components_at(~scene.valid, border)

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...base.errors import InputError
 from ...base.grid import GEOD
-from ...base.wind import Wind
+from ...base.wind import Wind, usual_wind_error
 from ..time_series import Log
 from .interpolation import HOUR_S, bearing_from, outside_in_time
 
@@ -51,5 +51,6 @@ def anemometer_wind(mast: Anemometer, name: str, height_m: float, lon: float, la
     to_10_m = math.log(10 / _ROUGHNESS_M) / math.log(height_m / _ROUGHNESS_M)
     spread = float(np.std([mast.speed.mean(now + hours * HOUR_S, HOUR_S)[0] for hours in (-0.5, 0.5, 1.5)]))
     bearing = bearing_from(_value(mast.east, now), _value(mast.north, now)) if mast.east else math.nan
-    sd, from_deg = (None if math.isnan(value) else value for value in (spread * to_10_m, bearing))
-    return Wind(speed * to_10_m, sd, from_deg, f"anemometer ({name})")
+    known, from_deg = (None if math.isnan(value) else value for value in (spread * to_10_m, bearing))
+    speed *= to_10_m
+    return Wind(speed, usual_wind_error(speed, mast=True), from_deg, f"anemometer ({name})", known, wind_mast=True)

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...base.errors import InputError
 from ...base.times import format_time
-from ...base.wind import Wind
+from ...base.wind import Wind, usual_wind_error
 
 __all__ = ["HOUR_S", "bearing_from", "outside_in_time", "vector", "wind_at"]
 
@@ -38,7 +38,7 @@ def outside_in_time(time: datetime, stamps: np.ndarray, source: str) -> InputErr
 def wind_at(
     time: datetime, stamps: np.ndarray, vector_at: Callable[[int], np.ndarray], source: str, means: bool = False
 ) -> Wind:
-    """The wind at one time, with the σ of the hours before, during and after as its error.
+    """The wind at one time, with a model's usual error, and the σ of the hours before, during and after as its spread.
 
     Parameters
     ----------
@@ -65,13 +65,20 @@ def wind_at(
     after = int(np.searchsorted(stamps, now))
     if abs(stamps[nearest] - now) <= (HOUR_S / 2 if means else 0):
         wind = vector_at(nearest)
+        speed = float(np.hypot(*wind))
     elif not means and 0 < after < len(stamps) and stamps[after] - stamps[after - 1] <= _MAX_STEP_S:
         share = (now - stamps[after - 1]) / (stamps[after] - stamps[after - 1])
-        wind = (1 - share) * vector_at(after - 1) + share * vector_at(after)
+        earlier, later = vector_at(after - 1), vector_at(after)
+        # A wind that veers does not slacken, as the mean of its vectors would.
+        wind, speed = (
+            (1 - share) * earlier + share * later,
+            float((1 - share) * np.hypot(*earlier) + share * np.hypot(*later)),
+        )
     else:
         raise outside_in_time(time, stamps, source)
     if not np.isfinite(wind).all():
         raise InputError(f"{source} has no wind at this place on {format_time(time)}. Use another source.")
     hours = np.flatnonzero(np.isin(np.round(stamps - stamps[nearest]), (-HOUR_S, 0, HOUR_S)))
     spread = float(np.std([np.hypot(*vector_at(hour)) for hour in hours])) if len(hours) == 3 else math.nan
-    return Wind(float(np.hypot(*wind)), None if math.isnan(spread) else spread, bearing_from(*wind), source)
+    known = None if math.isnan(spread) else spread
+    return Wind(speed, usual_wind_error(speed, False, known), bearing_from(*wind), source, known)

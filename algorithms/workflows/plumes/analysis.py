@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, Callable
 
 from ...base.errors import InputError
-from ...base.methods import COMPARED
+from ...base.methods import COMPARED, METHODS
 from ...base.options import split_options
 from ...base.plume import Plume
 from ...base.progress import Progress, part, silent
@@ -19,7 +19,7 @@ from ...formats.enhancement.raster import EnhancementRaster
 from ..wind.row_wind import with_wind
 from .background import correct_background
 from .images import ProbabilityMaps
-from .mask import flag_shape, mask_plume
+from .mask import clear_of_neighbours, flag_shape, mask_plume
 from .quantify import quantify_plume
 from .settings import Settings
 
@@ -61,7 +61,8 @@ def _masks(
             maps.keep(masked)
         return masked.plume
 
-    return each(origins, mask, progress)
+    plumes = each(origins, mask, progress)
+    return each(plumes, lambda plume: clear_of_neighbours(source, plume, plumes))
 
 
 def mask_all(
@@ -91,7 +92,8 @@ def _with_comparison(plume: Plume, by_method: Sequence[Plume]) -> Plume:
     if plume.status == "failed":
         return plume
     fields: dict[str, Any] = {name: other.rate_kg_h for name, other in zip(COMPARED.values(), by_method)}
-    rates = [rate for rate in fields.values() if rate is not None]
+    fields["bal_sd_kg_h"] = by_method[list(COMPARED).index("massbalance")].rate_sd_kg_h
+    rates = [rate for method, name in COMPARED.items() if not METHODS[method].balance and (rate := fields[name])]
     spread = statistics.stdev(rates) if len(rates) > 1 else None
     return replace(plume, **fields, spread_kg_h=spread).recording({"compare": True})
 
@@ -104,7 +106,7 @@ def analyze_all(
     maps: ProbabilityMaps | None = None,
 ) -> list[Plume]:
     """One row for each origin, in order. The origins carry their wind."""
-    end = 0.25 if settings.compare else 1.0
+    end = 1 / (1 + len(COMPARED)) if settings.compare else 1.0
     plumes = _masks(source, origins, settings, part(progress, 0, end / 2), maps)
     plumes = correct_all(source, plumes, settings, part(progress, end / 2, end * 0.6))
     plumes = quantify_all(source, plumes, settings, part(progress, end * 0.6, end))

@@ -9,15 +9,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...base.errors import InputError
-from ...base.grid import Grid
+from ...base.grid import bounding_box, grow_box
 from ...base.location import Located, locate
-from ...base.methods import METHODS, choose_method
+from ...base.methods import MASKS, METHODS, choose_method
 from ...base.outline import Outline
 from ...base.plume import Plume
 from ...base.scene import MAX_WINDOW_PIXELS, Scene, SceneSource
+from ...science.masking.footprint import MIN_RANGE_PX, footprint_of
 from ...science.masking.search import Search, Segmentation
+from ...science.morphology import dilate
+from ...science.vetting.attribution import find_other_source
 from ...science.vetting.mask_checks import MaskEvidence
-from ...science.vetting.significance import best_candidate
+from ...science.vetting.significance import Candidate, best_candidate
 from ...science.vetting.visibility import hidden_around
 from .findings import without_plume
 from .flagging import checked
@@ -25,7 +28,10 @@ from .patches import patch_of
 from .provenance import in_scene
 from .settings import Settings
 
-__all__ = ["Masked", "flag_shape", "mask_plume"]
+__all__ = ["Masked", "clear_of_neighbours", "flag_shape", "mask_plume"]
+
+_SURROUNDINGS_PX = 40
+_CLEAR_OF_SOURCE_PX = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,8 +41,8 @@ class Masked:
     probability: np.ndarray | None = None
 
 
-def _search_around(located: Located, parameters: dict[str, float], own_radius: bool) -> Search:
-    scene, origin = located.read(parameters["radius"])
+def _search_around(located: Located, parameters: dict[str, float], window_px: int, own_radius: bool) -> Search:
+    scene, origin = located.read(max(parameters["radius"], window_px * located.pixel_m))
     grid = located.source.grid
     if scene.info.cutout == "mask" and not own_radius and math.prod(grid.shape) <= MAX_WINDOW_PIXELS:
         # A provider's mask counts whole, however long.
@@ -67,11 +73,26 @@ def _non_detection(plume: Plume, search: Search) -> Plume:
     return without_plume(plume, hidden_around(search.scene, search.origin), bool(search.scene.info.cutout))
 
 
-def _with_outline(plume: Plume, segmentation: Segmentation, grid: Grid) -> Plume:
+def _as_footprint(candidate: Candidate) -> Segmentation:
+    """Stop short of a second source, so that the rate is this one's alone."""
+    search, mask = candidate.search, candidate.segmentation.mask
+    box = grow_box(bounding_box(mask), _SURROUNDINGS_PX, mask.shape)
+    origin = search.origin[0] - box[1].start, search.origin[1] - box[0].start
+    other = find_other_source(search.background.crop(box), mask[box], origin, None)
+    limit_m = (
+        other.distance_m - _CLEAR_OF_SOURCE_PX * search.scene.grid.pixel_m
+        if other and other.kind == "second"
+        else math.inf
+    )
+    return Segmentation(footprint_of(search, mask, limit_m))
+
+
+def _with_outline(plume: Plume, segmentation: Segmentation, scene: Scene) -> Plume:
+    grid, seen = scene.grid, segmentation.mask & scene.valid
     return replace(
         plume,
-        pixels=int(np.count_nonzero(segmentation.mask)),
-        area_m2=float(grid.areas_m2[segmentation.mask].sum(dtype=float)),
+        pixels=int(np.count_nonzero(seen)),
+        area_m2=float(grid.areas_m2[seen].sum(dtype=float)),
         mask_method="provider" if segmentation.provided else plume.mask_method,
         mask_spread=segmentation.spread,
         outline=Outline.of_mask(segmentation.mask, grid),
@@ -83,7 +104,8 @@ def mask_plume(source: SceneSource, origin: Plume, settings: Settings) -> Masked
     located = locate(source, origin.origin)
     method = choose_method(settings.method, source.info.sensor, source.info.gas)
     parameters = settings.mask_values(method, source.info.gas, located.pixel_m)
-    search = _search_around(located, parameters, own_radius=settings.radius is not None)
+    own_radius = settings.radius is not None or METHODS[method].balance
+    search = _search_around(located, parameters, MASKS[METHODS[method].mask].window_px, own_radius)
     plume = _with_recipe(in_scene(origin.as_origin(), source, settings), method, search, located.pixel_m, settings)
     if not search.usable[search.near].any():
         return Masked(_non_detection(plume, search), search.scene, np.zeros(search.usable.shape, np.float32))
@@ -92,7 +114,8 @@ def mask_plume(source: SceneSource, origin: Plume, settings: Settings) -> Masked
     if not candidate.is_plume(settings.min_snr):
         plume = _non_detection(plume, search)
     else:
-        plume = _with_outline(plume, segmentation, search.scene.grid)
+        outlined = _as_footprint(candidate) if METHODS[method].balance else segmentation
+        plume = _with_outline(plume, outlined, search.scene)
         plume = checked(plume, mask=MaskEvidence(candidate, METHODS[method]))
     return Masked(plume, search.scene, segmentation.probability)
 
@@ -100,3 +123,19 @@ def mask_plume(source: SceneSource, origin: Plume, settings: Settings) -> Masked
 def flag_shape(source: SceneSource, plume: Plume, others: Sequence[Plume]) -> Plume:
     """Flag edges, gaps and overlaps, which needs all the scene's masks."""
     return plume if plume.outline is None else checked(plume, shape=patch_of(source, plume, others))
+
+
+def clear_of_neighbours(source: SceneSource, plume: Plume, others: Sequence[Plume]) -> Plume:
+    """Shorten a footprint to where it meets another plume's outline, if enough of it is left."""
+    if plume.outline is None or plume.origin is None or plume.mask_method != "footprint":
+        return plume
+    if not any(other.outline and other.origin != plume.origin for other in others):
+        return plume
+    patch = patch_of(source, plume, others)
+    if not (shared := patch.outline & dilate(patch.others, 1)).any():
+        return plume
+    distance_m = np.hypot(*patch.scene.offsets_m(patch.scene.grid.pixel(*plume.origin)))
+    range_m = float(distance_m[shared].min()) - patch.scene.grid.pixel_m / 2
+    if range_m < MIN_RANGE_PX * patch.scene.grid.pixel_m:
+        return plume
+    return _with_outline(plume, Segmentation(patch.outline & (distance_m <= range_m)), patch.scene)

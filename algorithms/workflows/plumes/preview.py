@@ -18,7 +18,7 @@ from ...science.quantification.flux import Flux
 from .analysis import analyze_all
 from .background import BACKGROUND_FIELDS, correct_background, ring_of
 from .flagging import checked
-from .mask import mask_plume
+from .mask import clear_of_neighbours, mask_plume
 from .patches import patch_of
 from .quantify import quantify_plume
 from .settings import Settings
@@ -89,7 +89,7 @@ def preview(request: Request) -> Preview:
     with EnhancementRaster(request.path, settings, request.crs) as source:
         if plume.outline is None:
             masked = mask_plume(source, plume, settings)
-            plume = masked.plume
+            plume = clear_of_neighbours(source, masked.plume, request.others)
             if masked.probability is not None:
                 contours = [Outline.of_mask(masked.probability >= p, masked.scene.grid) for p in _PROBABILITY_LEVELS]
         else:
@@ -102,7 +102,7 @@ def preview(request: Request) -> Preview:
             plume, flux = quantified.plume, quantified.flux
         if plume.outline:
             patch = patch_of(source, plume, request.others, settings.ring_outer)
-            ring = Outline.of_mask(ring_of(patch, settings).mask, patch.scene.grid)
+            ring = Outline.of_mask(ring_of(plume, patch, settings).mask, patch.scene.grid)
     return Preview(plume, flux, ring, list(filter(None, contours)))
 
 
@@ -112,7 +112,7 @@ def as_published(request: Request) -> Request:
 
 
 def compare_methods(request: Request) -> dict[str, Plume]:
-    """The three papers' methods as published, without the edits. One that lacks a package fails alone."""
+    """The three papers' methods as published, and ours, without the edits. One that lacks a package fails alone."""
     origin, by_method = request.origin.as_origin(), {}
     with EnhancementRaster(request.path, request.settings, request.crs) as source:
         for method in COMPARED:

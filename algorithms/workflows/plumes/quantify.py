@@ -10,14 +10,15 @@ import numpy as np
 from ...base.plume import RATE_FIELDS, Plume
 from ...base.scene import SceneInfo, SceneSource
 from ...science.masking.patch import Patch
+from ...science.quantification.balance import balance_ring, weigh_footprint
 from ...science.quantification.flux import Flux, cross_sectional_flux
-from ...science.quantification.ime import Measurement, ime_rate
-from ...science.quantification.mass import drawn_mask_spread, kg_m2_per_ppm_m, weigh
+from ...science.quantification.ime import Measurement, ime_rate, other_line_chance
+from ...science.quantification.mass import drawn_mask_spread, follows_elevation, kg_m2_per_ppm_m, weigh
 from ...science.quantification.profile import Profile, profile_of
 from ...science.vetting.attribution import find_other_source
 from ...science.vetting.rate_checks import RateEvidence
 from ...science.vetting.surface import surface_signs
-from ..wind.row_wind import speed_and_error
+from ..wind.row_wind import rate_wind
 from .detection_limit import with_detection_limit
 from .findings import with_other_source
 from .flagging import checked
@@ -30,8 +31,8 @@ __all__ = ["Quantified", "quantify_plume"]
 
 
 _WITHHELD = "The rate is withheld because of its flags."
+_SEA_LEVEL = "Sea level is assumed; each 1000 m of elevation would lower the rate by {} %."
 _NO_MASS = "The outline holds no gas above the background."
-_SEA_LEVEL = "Sea level is assumed; each 1000 m of elevation would lower the rate by 9 %."
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,22 +58,24 @@ def _as_drawn(plume: Plume, patch: Patch) -> Plume:
 
 def _with_inputs(plume: Plume, info: SceneInfo, recipe: RateRecipe, settings: Settings) -> Plume:
     """Record all that the rate is computed from, and what had to be assumed."""
-    speed, speed_sd = speed_and_error(plume)
+    wind = rate_wind(plume)
     standard = recipe.method.standard_atmosphere
-    at_sea_level = standard and info.unit == "ppm_m" and recipe.elevation_m is None
+    at_sea_level = follows_elevation(info, standard) and recipe.elevation_m is None
     plume = replace(
         plume,
         method=recipe.name,
         elevation_m=recipe.elevation_m,
         kg_m2_per_ppm_m=kg_m2_per_ppm_m(info, standard, recipe.elevation_m),
-        wind_sd_m_s=speed_sd,
+        wind_sd_m_s=wind.sd_m_s,
         wind_source=plume.wind_source or "given",
     )
-    return plume.remarking(reading=info.remark, elevation=_SEA_LEVEL if at_sea_level else None).recording(
+    assumed = _SEA_LEVEL.format(11 if info.unit == "ppb" else 9)
+    return plume.remarking(reading=info.remark, elevation=assumed if at_sea_level else None).recording(
         settings.of("rate")
         | {"method": recipe.name, "elevation": recipe.elevation_m}
         | {"background": "on" if plume.bg_pixels is not None else "off"}
-        | {"wind_speed": speed, "wind_sd": speed_sd, "wind_from": plume.wind_from_deg}
+        | {"wind_speed": wind.speed_m_s, "wind_sd": wind.sd_m_s, "wind_from": plume.wind_from_deg}
+        | {"wind_mast": wind.mast or None}
         | {"calibration_line": asdict(recipe.line) if recipe.line else None}
     )
 
@@ -93,14 +96,31 @@ def _weighed(plume: Plume, patch: Patch, recipe: RateRecipe) -> Measurement:
     return weigh(patch, _kg_per_ppm_m(plume, patch), background, spread, chord, recipe.share)
 
 
+def _balanced(plume: Plume, patch: Patch, recipe: RateRecipe, settings: Settings) -> tuple[Plume, Measurement]:
+    """The ring is part of this method, so it is taken here whether or not the background step has run."""
+    origin = _origin_in(plume, patch)
+    ring = None if settings.background == "off" or patch.scene.info.cutout else balance_ring(patch, origin)
+    balance = weigh_footprint(patch, origin, ring, _kg_per_ppm_m(plume, patch) * recipe.share)
+    plume = replace(
+        plume,
+        background_ppm_m=balance.background_ppm_m,
+        bg_sd_ppm_m=balance.background_sd_ppm_m,
+        bg_pixels=ring.pixels if ring else None,
+    )
+    return checked(plume, ring=ring).recording({"background": "on" if ring else "off"}), balance.mass
+
+
 def _profile(plume: Plume, patch: Patch, recipe: RateRecipe) -> Profile:
     level = patch.background.level_in(patch.mask) if plume.background_ppm_m is None else plume.background_ppm_m
-    return profile_of(patch, _origin_in(plume, patch), level, _kg_per_ppm_m(plume, patch) * recipe.share)
+    return profile_of(
+        patch, _origin_in(plume, patch), level, _kg_per_ppm_m(plume, patch) * recipe.share, recipe.method.balance
+    )
 
 
 def _vetted(plume: Plume, patch: Patch, profile: Profile, recipe: RateRecipe) -> Plume:
-    source = find_other_source(patch.background, patch.mask, _origin_in(plume, patch), plume.wind_from_deg)
-    signs = surface_signs(patch.background, patch.mask)
+    gas = patch.core if recipe.method.balance else patch.mask
+    source = find_other_source(patch.background, gas, _origin_in(plume, patch), plume.wind_from_deg)
+    signs = surface_signs(patch.background, gas)
     plume = with_other_source(plume, source, patch.scene.grid).remarking(surface=" ".join(signs))
     evidence = RateEvidence(
         patch,
@@ -115,6 +135,7 @@ def _vetted(plume: Plume, patch: Patch, profile: Profile, recipe: RateRecipe) ->
         fitted_method=recipe.fitted_method,
         fitted_corrected=recipe.fitted_corrected,
         pixel_m=plume.pixel_m or 0.0,
+        other_line_chance=0.0 if recipe.own else other_line_chance(recipe.method, plume.length_m or 1.0),
     )
     return checked(plume, shape=patch, rate=evidence)
 
@@ -123,21 +144,23 @@ def quantify_plume(source: SceneSource, plume: Plume, settings: Settings, others
     """Weigh a row's outline with the row's wind."""
     if plume.outline is None and plume.status in ("no_plume", "failed"):
         return Quantified(with_detection_limit(source, plume, settings))
-    wind = speed_and_error(plume)
+    wind = rate_wind(plume)
     patch = patch_of(source, plume, others)
     recipe = rate_recipe(plume, patch.scene.info, settings)
     plume = in_scene(plume.without(RATE_FIELDS).remarking(withheld=None, no_mass=None), source, settings)
     plume = _with_inputs(_as_drawn(plume, patch), patch.scene.info, recipe, settings)
 
-    mass = _weighed(plume, patch, recipe)
+    plume, mass = (
+        _balanced(plume, patch, recipe, settings) if recipe.method.balance else (plume, _weighed(plume, patch, recipe))
+    )
     noise_ppm_m = plume.noise_ppm_m or patch.background.scatter
     plume = replace(plume, ime_kg=mass.ime_kg, length_m=mass.length_m, noise_ppm_m=noise_ppm_m)
     if mass.ime_kg <= 0:
         return Quantified(replace(plume, status="no_plume", flags="").remarking(no_mass=_NO_MASS), patch)
 
-    rate = ime_rate(mass, recipe.method, *wind, recipe.line, settings.seed)
+    rate = ime_rate(mass, recipe.method, wind, recipe.line, settings.seed)
     profile = _profile(plume, patch, recipe)
-    flux = cross_sectional_flux(profile.along_m, profile.mass_kg, patch.scene.grid.pixel_m, *wind)
+    flux = cross_sectional_flux(profile.along_m, profile.mass_kg, patch.scene.grid.pixel_m, wind.speed_m_s, wind.sd_m_s)
     plume = replace(plume, **asdict(rate), axis_deg=profile.axis_deg)
     if flux:
         plume = replace(plume, flux_kg_h=flux.rate_kg_h, flux_sd_kg_h=flux.sd_kg_h)

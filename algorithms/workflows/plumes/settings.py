@@ -27,7 +27,7 @@ class Settings(Reading):
     method: str = option(
         "auto",
         "Method",
-        "The published recipe. auto keeps the method of a masked plume, else follows the sensor.",
+        "A published recipe, or our massbalance. auto keeps the method of a masked plume, else follows the sensor.",
         choices=METHOD_CHOICES,
         step="method",
         advanced=False,
@@ -48,7 +48,7 @@ class Settings(Reading):
     min_snr: float = option(
         5.5,
         "Least signal-to-noise ratio",
-        "A mask whose mass is fewer σ above what it holds elsewhere in the scene than this counts as no plume.",
+        "A mask whose mass is fewer σ above what it holds elsewhere than this counts as no plume.",
         low=0,
         high=1000,
         step="mask",
@@ -57,7 +57,7 @@ class Settings(Reading):
     background: str = option(
         "auto",
         "Background correction",
-        "auto corrects only for a method that was calibrated so: ghgsat_corrected.",
+        "auto corrects for ghgsat_corrected, which was calibrated so, and for massbalance.",
         choices=("auto", "on", "off"),
         step="background",
     )
@@ -71,13 +71,16 @@ class Settings(Reading):
     elevation: float | None = option(
         None,
         "Ground elevation (m)",
-        "For Carbon Mapper's standard atmosphere. Empty: the layer's elevation_m, the raster's, else 0.",
+        "For ppb, and Carbon Mapper's standard atmosphere. Empty: the layer's elevation_m, the raster's, else 0.",
         low=-500,
         high=9000,
         step="rate",
     )
     dual_plume: bool = option(
-        False, "Dual plume", "Parallax shows the plume twice: take half its mass and area.", step="rate"
+        False,
+        "Dual plume",
+        "Parallax shows the plume twice: take half its mass and area, and the whole chord or range.",
+        step="rate",
     )
     wind_slope: float | None = option(
         None, "Own wind slope", "a in U_eff = a·U10 + b, in place of the method's.", low=0, high=5, step="rate"
@@ -104,8 +107,8 @@ class Settings(Reading):
     )
     compare: bool = option(
         False,
-        "Compare the three papers' methods",
-        "Also run Carbon Mapper's, GHGSat's and WorldView-3's recipes as published, and give their spread.",
+        "Compare the methods",
+        "Also run Carbon Mapper's, GHGSat's and WorldView-3's recipes as published, and our mass balance.",
         step="compare",
         advanced=False,
     )

@@ -6,10 +6,12 @@ import json
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from ...base.errors import InputError
-from ...base.plume import Plume
+from ...base.plume import RATE_FIELDS, Plume
 from ...base.progress import Progress, silent
+from ...base.rounding import to_error, with_error
 from ...formats.enhancement.raster import EnhancementRaster
 from ...science.vetting.checks import flag_words
 from ..plumes.settings import Settings
@@ -26,10 +28,15 @@ _ROWS = {
     "sd_retrieval_kg_h": "· from the retrieval",
     "sd_mask_kg_h": "· from the mask",
     "sd_length_kg_h": "· from the length",
+    "sd_method_kg_h": "· from turbulence and the method",
+    "sd_published_kg_h": "Error by the paper's own budget",
+    "rate_low_kg_h": "95 % interval, from",
+    "rate_high_kg_h": "95 % interval, to",
     "flux_kg_h": "Cross-sectional flux (kg/h)",
     "cm_kg_h": "By Carbon Mapper's method",
     "ghgsat_kg_h": "By GHGSat's method",
     "wv3_kg_h": "By WorldView-3's method",
+    "balance_kg_h": "By the mass balance",
     "q90_kg_h": "Detection limit, Q90 (kg/h)",
     "pod_model": "PoD model",
     "ime_kg": "IME (kg)",
@@ -40,6 +47,7 @@ _ROWS = {
     "background_ppm_m": "Background (ppm·m)",
     "method": "Method",
 }
+_ERRORS = {"rate_kg_h": "rate_sd_kg_h", "flux_kg_h": "flux_sd_kg_h", "balance_kg_h": "bal_sd_kg_h"}
 
 
 def _verdict(plume: Plume) -> str:
@@ -58,6 +66,15 @@ def _map(page: Page, plume: Plume, scene: str | None) -> str | None:
     return None
 
 
+def _cell(plume: Plume, name: str) -> Any:
+    """Rates are rounded to their errors, and what has none to two digits."""
+    value = getattr(plume, name)
+    if name in _ERRORS:
+        error = getattr(plume, _ERRORS[name])
+        return to_error(value, error) if name == "rate_kg_h" else with_error(value, error)
+    return to_error(value, value) if name in RATE_FIELDS else value
+
+
 def _plume(page: Page, plume: Plume, scene: str | None, mapped: bool) -> None:
     page.heading(f"Plume {plume.plume_id}: {_verdict(plume)}", 3)
     place = plume.origin and f"Latitude {plume.origin_lat:.5f}, longitude {plume.origin_lon:.5f}"
@@ -67,7 +84,7 @@ def _plume(page: Page, plume: Plume, scene: str | None, mapped: bool) -> None:
     )
     mapped = mapped and plume.origin is not None and plume.status != "failed"
     problem = _map(page, plume, scene) if mapped else None
-    page.table([], ([label, value] for name, label in _ROWS.items() if (value := getattr(plume, name)) is not None))
+    page.table([], ([label, _cell(plume, name)] for name, label in _ROWS.items() if getattr(plume, name) is not None))
     page.side_by_side(1 + mapped)
     for name in plume.flag_names:
         page.text(flag_words(name), "warning")
@@ -109,7 +126,9 @@ def plume_report(
             page.heading(f"{source.name}: persistence {shown(source.persistence)}", 3)
             page.figure(figure, "Rates over time")
     page.heading("Plumes")
-    page.text("Errors follow the published budgets, which leave out turbulence and the method's own bias.", "small")
+    page.text(
+        "A row without a part for turbulence and the method has only its paper's error, which is too small.", "small"
+    )
     if len(plumes) > max_maps:
         page.text(f"Only the first {max_maps} rows have a map. Raise MAX_MAPS for more.", "small")
     for done, plume in enumerate(plumes):

@@ -76,11 +76,11 @@ def calibration_report(fit: WindFit, remarks: Sequence[str]) -> str:
     page.text(f"U_eff = {line.slope:.3f} · U10 {line.intercept_m_s:+.3f} m/s, from {fit.wind_m_s.size} releases.")
     for remark in remarks:
         page.text(remark)
-    rows = [
+    rows: list[list[str | float | None]] = [
         ["Slope", line.slope, fit.slope_se],
         ["Intercept (m/s)", line.intercept_m_s, fit.intercept_se_m_s],
         ["R²", fit.r2, None],
-        ["Cross-validated scatter (m/s)", line.scatter_m_s, None],
+        ["Scatter that each rate's error takes (%)", 100 * (line.relative_scatter or 0), None],
         ["Cross-validated error in rate (%)", 100 * fit.cv_error, None],
     ]
     page.table(["", "Value", "Standard error"], rows)

@@ -131,8 +131,9 @@ def retrieve_hyperspectral(
             table_limit_ppm_m=TABLE_LIMIT_PPM_M,
             simulated=cube.simulated,
         )
-        surface, remark = [*window.surface_bands, "spectral_misfit"], window.cube.remark
-        with retrieved_raster(output, grid, box, info, angles, surface, [remark] if remark else []) as result:
+        surface = [*window.surface_bands, "spectral_misfit"]
+        remarks = [*filter(None, [window.cube.remark]), *given.nadir_remark(cube.name, cube.view_zenith)]
+        with retrieved_raster(output, grid, box, info, angles, surface, remarks) as result:
             for strip in map_strips(box):
                 progress(0.9 + 0.1 * (strip[0].start - box[0].start) / grid.height)
                 *layers, screened = _mapped(cube, scratch, len(surface) + 3, strip)

@@ -109,7 +109,10 @@ def retrieve_multispectral(
         box = extent.box_in(scene.grid, "EXTENT") if extent else scene.grid.box
         retrieval = ZonedRetrieval(list(dates), [zone.to(scene.grid.crs) for zone in parts], settings)
         retrieval.fit(box, method == "regression", part(progress, 0, 0.1))
-        info, remarks = _description(retrieval, method), list(_remarks(retrieval, dates))
+        info, remarks = (
+            _description(retrieval, method),
+            [*_remarks(retrieval, dates), *given.nadir_remark(scene.name, scene.view_zenith)],
+        )
         with retrieved_raster(output, scene.grid, box, info, angles, retrieval.surface_bands, remarks) as result:
             _write_blocks(result, retrieval, part(progress, 0.1, 1))
         return result

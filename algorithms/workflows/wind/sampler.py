@@ -76,4 +76,5 @@ class WindSampler:
             wind_sd_m_s=wind.wind_sd,
             wind_from_deg=wind.wind_from,
             wind_source=wind.wind_source,
+            wind_spread_m_s=wind.wind_spread,
         )

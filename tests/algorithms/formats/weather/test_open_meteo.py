@@ -17,7 +17,7 @@ def test_asks_once_for_a_named_model_in_m_s(tmp_path):
         wind, between = fetch(url, tmp_path), fetch(url, tmp_path, 17.5)
     (request,) = requests
     assert (request["models"], request["wind_speed_unit"], request["latitude"]) == ("era5", "ms", "32.100")
-    assert (wind.wind_speed, wind.wind_sd, wind.wind_from) == pytest.approx((4, np.std([3.8, 4, 4.2]), 350))
+    assert (wind.wind_speed, wind.wind_spread, wind.wind_from) == pytest.approx((4, np.std([3.8, 4, 4.2]), 350))
     assert between.wind_from < 1, "vectors are interpolated, never the angle"
 
 
@@ -40,3 +40,10 @@ def test_failures_are_bounded_named_and_not_cached(tmp_path, script, error, mess
     with weather.open_meteo(*script) as (url, requests), pytest.raises(error, match=message):
         fetch(url, tmp_path)
     assert len(requests) == calls and not list(tmp_path.iterdir())
+
+
+def test_its_hrrr_directions_are_turned_to_true_north(tmp_path):
+    with weather.open_meteo() as (address, _):
+        sources = [WindSource(wind_service=name, wind_url=address) for name in ("open_meteo_era5", "open_meteo_hrrr")]
+        era5, hrrr = (open_meteo_wind(one, Network("", str(tmp_path)), -120, 38, weather.at(17)) for one in sources)
+    assert (era5.wind_from, hrrr.wind_from) == pytest.approx((350, 336), abs=0.01)

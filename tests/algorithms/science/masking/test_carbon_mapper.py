@@ -4,7 +4,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import ndimage
 
+from plumeworks.algorithms.science.geometry import longest_chord_m
 from plumeworks.algorithms.science.masking.carbon_mapper import wedge_mask
+from plumeworks.algorithms.science.masking.recipes import segment_by
 from plumeworks.algorithms.science.masking.search import Search
 from plumeworks.algorithms.workflows.plumes.settings import Settings
 from support import plain, scenes
@@ -34,3 +36,13 @@ def test_the_crop_is_2500_m_on_the_ground_with_oblong_pixels():
     scene = scenes.in_memory(values, scenes.TRANSFORM * scenes.Affine.scale(2, 1))
     mask = wedge_mask(Search.of(scene, scenes.SOURCE, Settings().mask_values("carbonmapper", "ch4", 42))).mask
     assert np.flatnonzero(mask[80]).max() - 60 == pytest.approx(2500 / 60, abs=1)
+
+
+def test_the_spread_is_that_of_the_masses_of_candidates_of_typical_length():
+    scene = scenes.in_memory(scenes.plume() + scenes.noise())
+    search = Search.of(scene, scenes.SOURCE, Settings().mask_values("carbonmapper", "ch4", 30))
+    vote = wedge_mask(search)
+    lengths = np.array([longest_chord_m(candidate, scene.grid.frame) for candidate in vote.candidates])
+    masses = np.array([scene.values[vote.box][candidate].sum() for candidate in vote.candidates])
+    expected = masses[abs(lengths - np.median(lengths)) <= lengths.std()].std() / scene.values[vote.mask].sum()
+    assert 0 < segment_by("carbonmapper", search).spread == pytest.approx(expected, rel=1e-3)

@@ -1,12 +1,21 @@
 import csv
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy import special
 
 from plumeworks.algorithms.base.errors import InputError
-from plumeworks.algorithms.science.pod.curve import detection_limit, detection_wind, probability
-from plumeworks.algorithms.science.pod.models import PRESETS, Conditions
+from plumeworks.algorithms.science.pod.curve import (
+    detection_limit,
+    detection_wind,
+    limit_interval,
+    probability,
+    psf_resolution_m,
+)
+from plumeworks.algorithms.science.pod.models import PRESETS, Conditions, PodModel
+from plumeworks.algorithms.science.pod.scene_noise import pod_noise
 
 MEDIAN = Conditions(3, 0.007, 27)
 
@@ -39,3 +48,44 @@ def test_the_rice_mean_is_that_of_a_noisy_vector(wind, spread):
 def test_a_missing_condition_is_named():
     with pytest.raises(InputError, match="needs the noise"):
         detection_limit(PRESETS["ghgsat"], 0.5, Conditions(3, None, 27))
+
+
+@pytest.mark.parametrize(("name", "intercept", "slope"), [("methaneair_wavelet", -2.26, 3.44), ("insightm", 1.18, 9.9)])
+@pytest.mark.parametrize("z", [0.8, 2.0])
+def test_table_a1_of_the_methaneair_paper(name, intercept, slope, z):
+    found = probability(PRESETS[name], z * 57.744 * 5 * 0.01 * 10, Conditions(5, 0.01, 10))
+    assert special.logit(found) == pytest.approx(intercept + slope * math.log(z))
+
+
+def test_the_interval_of_a_limit_by_hand():
+    draws = tuple((mu, 0.5, 1.0) for mu in np.linspace(0, 2, 201) ** 2)
+    model = PodModel("m", "linear", "lognormal", 1.0, 0.5, 1.0, ("wind_m_s",), bootstrap=draws)
+    low, high, sd = limit_interval(model, 0.8413447, Conditions(2.0))
+    unit = 57.744 * 3 * math.exp(0.5)
+    assert (low, high) == pytest.approx((unit * math.exp(2 - 1.95**2), unit * math.exp(2 - 0.05**2)), rel=1e-4)
+    assert sd == pytest.approx(unit * np.exp(np.linspace(0, 2, 201) ** 2).std(), rel=1e-4)
+    assert limit_interval(replace(model, bootstrap=()), 0.5, Conditions(2.0)) is None
+
+
+@pytest.mark.parametrize(
+    ("conditions", "words"), [(Conditions(3, -1, 27), "negative"), (Conditions(3, 0.007, 0), "above zero")]
+)
+def test_an_impossible_condition_is_refused(conditions, words):
+    with pytest.raises(InputError, match=words):
+        detection_limit(PRESETS["ghgsat"], 0.5, conditions)
+
+
+def test_the_resolution_stretches_off_nadir():
+    assert psf_resolution_m(1.2, 600e3, 25e-6, 0.75, 60) == pytest.approx(48)
+
+
+def test_the_noise_measures():
+    values = np.random.default_rng(0).normal(0, 100, 50_000)
+    stated = np.where(np.arange(values.size) % 2, 100.0, 300)
+    found = [
+        pod_noise(values, None, "sigma"),
+        pod_noise(values, stated, "sigma"),
+        pod_noise(values, stated / 10, "sigma"),
+    ]
+    assert [*found, pod_noise(values, stated, "lowest_decile")] == pytest.approx([100, 200, 100, 41.1], rel=0.03)
+    assert math.isnan(pod_noise(values[:20], None, "sigma"))

@@ -49,3 +49,42 @@ def test_a_date_under_cloud_does_not_lower_the_persistence():
     }
     catalogue, _ = read_catalogue(Table("rows", columns, [1, 2, 3, 4]), CatalogueColumns(persistence=True), Screen(4))
     assert catalogue.weight @ catalogue.rate_kg_h == pytest.approx(200 * 2 / 3)
+
+
+def test_the_interval_is_that_of_a_sum_over_whole_sources():
+    rates = np.random.default_rng(0).uniform(50, 150, 400)
+    by_source = np.repeat(np.arange(400), 4)
+    (row,) = distribution(Catalogue(rates[by_source], by_source, np.ones(1600)), 100, 0.1, bootstrap=3000)
+    reach = 1.96 * 4 * rates.std() * 400**0.5
+    assert (row.plumes_kg_h.value - row.plumes_kg_h.low, row.plumes_kg_h.high - row.plumes_kg_h.value) == pytest.approx(
+        (reach, reach), rel=0.07
+    )
+
+
+def test_the_error_of_the_dispersed_emissions_widens_their_share():
+    catalogue = Catalogue(np.full(10, 100.0), np.arange(10), np.ones(10))
+    (row,) = distribution(catalogue, 100, 0.1, 1000, 200, bootstrap=4000)
+    assert (row.dispersed.low, row.dispersed.value, row.dispersed.high) == pytest.approx(
+        (608 / 1608, 0.5, 1392 / 2392), abs=0.008
+    )
+    assert (row.total_kg_h, row.below.value, row.above.value) == (2000, 0.5, 0)
+
+
+def test_another_instrument_by_hand_with_the_chance_of_its_misses():
+    catalogue = Catalogue(np.full(400, 10.0), np.arange(400), np.ones(400), np.full(400, 0.5), np.full(400, 0.2))
+    rows = distribution(catalogue, 100, 0.25, bootstrap=2000)
+    assert [(row.instrument, row.weighted) for row in rows] == [
+        (name, w) for name in ("catalogue", "other") for w in (False, True)
+    ]
+    assert [row.plumes_kg_h.value for row in rows] == pytest.approx([4000, 8000, 1600, 6400])
+    # Binomial, with the same variance again from drawing the sources.
+    assert rows[2].plumes_kg_h.high - rows[2].plumes_kg_h.low == pytest.approx(
+        2 * 1.96 * 20 * (2 * 400 * 0.16) ** 0.5, rel=0.07
+    )
+
+
+def test_a_field_of_overpasses_gives_the_persistence():
+    columns = {"source_id": list("aab"), "rate_kg_h": [100, 300, 50], "passes": [8, 8, 1]}
+    chosen = CatalogueColumns(persistence=True, overpasses="passes")
+    catalogue, _ = read_catalogue(Table("t", columns, [1, 2, 3]), chosen, Screen(3))
+    assert catalogue.rate_kg_h @ catalogue.weight == pytest.approx(200 * 2 / 8 + 50)

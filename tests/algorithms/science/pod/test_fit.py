@@ -1,10 +1,12 @@
+import math
+
 import numpy as np
 import pytest
 
 from plumeworks.algorithms.base.errors import InputError
 from plumeworks.algorithms.science.pod.curve import detection_limit, limit_interval, probability
-from plumeworks.algorithms.science.pod.diagnostics import area_under_roc, roc, variants
-from plumeworks.algorithms.science.pod.fit import Releases, fit_pod
+from plumeworks.algorithms.science.pod.diagnostics import area_under_roc, binned, roc, variants
+from plumeworks.algorithms.science.pod.fit import Fit, Releases, fit_pod
 from plumeworks.algorithms.science.pod.models import LINKS, OFFSET_PREDICTORS, PRESETS, Conditions
 from support import plain
 
@@ -74,3 +76,14 @@ def test_roc():
     score, detected = np.array([1, 2, 3, 3, 5.0]), np.array([0, 1, 0, 1, 1], bool)
     misses, hits = roc(score, detected)
     assert area_under_roc(score, detected) == 4.5 / 6 == pytest.approx(np.diff(misses) @ (hits[1:] + hits[:-1]) / 2)
+
+
+def test_the_information_criteria_by_hand():
+    plain, offset = (Fit(PRESETS[f"ghgsat_{name}_lognormal"], 10.0, 20) for name in ("heuristic", "linear"))
+    assert (plain.aicc, offset.aicc) == pytest.approx((24 + 12 / 17, 26 + 24 / 16))
+    assert (plain.bic, offset.bic) == pytest.approx((20 + 2 * math.log(20), 20 + 3 * math.log(20)))
+
+
+def test_bins_by_hand():
+    found = binned(np.array([1, 2, 3, 7, 9.0]), np.array([0, 0, 1, 1, 1], bool), np.array([0, 4, 6, 10]))
+    assert found == pytest.approx(np.array([[2, 1 / 3, (0.24 / 3) ** 0.5], [8, 1, (0.1875 / 2) ** 0.5]]))

@@ -34,3 +34,17 @@ def test_a_window_ends_at_the_overpass_and_a_gap_empties_it():
 
 def test_outcomes():
     assert classify(np.array([5, 5, 0, 0, np.nan]), np.array([1.0, 0, 1, 0, 1])) == ["TP", "FN", "FP", "TN", None]
+
+
+def test_r2_through_zero_by_hand():
+    # The slope is 17/14, which leaves squares of 5/14 against 14/3 about the mean.
+    assert parity(np.array([1.0, 2, 3]), np.array([1.0, 2, 4]))["r2_origin"] == pytest.approx(1 - 5 / 14 / (14 / 3))
+
+
+def test_a_calibrations_scatter_covers_light_and_strong_winds_alike():
+    rng = np.random.default_rng(0)
+    wind = rng.uniform(1, 9, 3000)
+    ueff = (0.4 * wind + 0.5) * rng.normal(1, 0.2, wind.size)
+    line = fit_effective_wind(wind, ueff).line
+    covered = abs(ueff / line.effective_wind(wind) - 1) <= line.relative_scatter
+    assert [covered[wind < 2].mean(), covered[wind > 7].mean()] == pytest.approx([0.683, 0.683], abs=0.05)

@@ -88,7 +88,7 @@ def test_another_grid_or_type_gives_the_same_rate(scene, tmp_path, layout, metho
     assert analyze(other, scenes.ORIGIN, 3, method).rate_kg_h == pytest.approx(expected, rel=0.003)
 
 
-@pytest.mark.parametrize("method", ["carbonmapper", "ghgsat_corrected", "worldview3"])
+@pytest.mark.parametrize("method", ["carbonmapper", "ghgsat_corrected", "worldview3", "massbalance"])
 def test_the_recorded_settings_repeat_the_result(scene, method):
     first = analyze(scene, scenes.ORIGIN, 3, method, threshold=2.5, seed=4, wind_sd=0.3, wind_slope=0.5)
     recorded = {k: v for k, v in json.loads(first.settings).items() if k not in ("version", "calibration_line")}
@@ -99,6 +99,8 @@ def test_compare_gives_each_papers_own_rate(scene):
     plume = analyze(scene, scenes.ORIGIN, 3, "prisma", threshold=3, compare=True)
     rates = [analyze(scene, scenes.ORIGIN, 3, method).rate_kg_h for method in PAPERS]
     assert [plume.cm_kg_h, plume.ghgsat_kg_h, plume.wv3_kg_h] == rates
+    balance = analyze(scene, scenes.ORIGIN, 3, "massbalance")
+    assert (plume.balance_kg_h, plume.bal_sd_kg_h) == (balance.rate_kg_h, balance.rate_sd_kg_h)
     assert plume.spread_kg_h == pytest.approx(np.std(rates, ddof=1))
 
 

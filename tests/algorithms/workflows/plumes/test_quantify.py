@@ -97,6 +97,7 @@ POOL = 2000 * np.exp(-((ROWS - 80) ** 2 + (COLS - 60) ** 2) / 50) + scenes.noise
         ("empty_wedges", {"values": _with(slice(None), slice(None, 60), np.nan), "method": "carbonmapper"}),
         ("thin_ring", {"values": np.where(scenes.plume() > 20, VALUES, np.nan), "background": "on"}),
         ("calibration_mismatch", {"method": "ghgsat_corrected", "background": "off"}),
+        ("calibration_switch", {"values": scenes.plume(length_m=150) + scenes.noise(), "method": "worldview3"}),
         ("sparse_retrieval", {"scene": {"retrieval": "sparse"}}),
         ("beyond_table", {"scene": {"table_limit_ppm_m": 300}}),
     ],
@@ -147,3 +148,11 @@ def test_no_plume_gets_its_q90_only_from_a_model_that_fits():
     assert plume.q90_kg_h == pytest.approx(139.3 * 30 / 27, rel=0.1)
     assert analyzed(values, scene={"sensor": "emit"}).q90_kg_h is None
     assert analyzed(values, scene={"sensor": "emit"}, pod_preset="insightm").pod_model == "insightm"
+
+
+def test_the_rings_error_is_that_of_its_mean_and_reaches_the_rate():
+    source = scenes.source_of(2000 * BLOCK + scenes.noise())
+    corrected = correct_background(source, drawn(source), Settings(background="on"))
+    assert corrected.bg_sd_ppm_m == pytest.approx(100 / corrected.bg_pixels**0.5, rel=0.2)
+    plume = quantify_plume(source, replace(corrected, bg_sd_ppm_m=200.0), Settings()).plume
+    assert plume.sd_retrieval_kg_h == pytest.approx(0.1 * plume.rate_kg_h, rel=0.01)

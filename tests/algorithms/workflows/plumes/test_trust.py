@@ -122,7 +122,7 @@ def test_carbon_mappers_real_cutouts_are_weighed_whole(shared, tmp_path, renamed
 @each_mask
 def test_emits_real_outline_keeps_most_of_its_mass(emit_plume, method):
     plume = analyze(emit_plume, (113.26868, 37.9598), 6.05, method)
-    assert (plume.flags, plume.noise_ppm_m) == ("cutout", 773) and 255 < plume.ime_kg < 511
+    assert "cutout" in plume.flag_names and plume.noise_ppm_m == 773 and 255 < plume.ime_kg < 511
 
 
 def test_a_providers_mask_counts_beyond_the_radius_but_not_its_other_plume(tmp_path):
