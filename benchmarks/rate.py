@@ -75,9 +75,7 @@ def main(folder: Path) -> None:
                     limit_ms,
                 )
         if pixel_m == 30:
-            requests = {
-                method: Request(str(path), None, scenes.origin(), Settings(method=method)) for method in METHODS
-            }
+            requests = {method: Request(str(path), scenes.origin(), Settings(method=method)) for method in METHODS}
             slowest = max(interleaved({m: partial(preview, r) for m, r in requests.items()}, rounds).values())
             show("30 m, the dock's update, slowest method", slowest * 1e3, "ms", 150)
         wedges(values, pixel_m, rounds if pixel_m == 30 else 1)

@@ -34,7 +34,8 @@ class Analyze(Algorithm):
 
     def execute(self, run: Run) -> dict[str, Any]:
         from ..algorithms.workflows.plumes.analysis import analyze_all
-        from .support.plumes import finish, load_origins, probability_maps
+        from .support.origins import load_origins
+        from .support.plumes import finish, probability_maps
         from .support.rasters import open_enhancement
         from .support.winds import apply_wind
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from qgis.core import QgsProcessingParameterFile, QgsProcessingUtils
 
+from ..algorithms.base.account import Account
 from ..algorithms.base.errors import InputError
 from ..algorithms.base.wind import Wind
 from ..algorithms.formats.radiance.acquisition import Acquisition
@@ -54,7 +55,8 @@ class BatchRun(Algorithm):
         from ..algorithms.workflows.batch.plan import JOB_COLUMNS, jobs_of_folder, jobs_of_table
         from ..algorithms.workflows.batch.runner import finished_run
         from .support.features import WGS84
-        from .support.plumes import load_plumes, plumes_of_rows, write_plumes
+        from .support.origins import load_plumes, origins_of_rows
+        from .support.plumes import write_plumes
         from .support.tables import load_rows
         from .support.winds import qgis_network, wind_source
 
@@ -70,11 +72,12 @@ class BatchRun(Algorithm):
         template = job_template(batch, beside, *shared, source, qgis_network(source))
         if run.given("FOLDER"):
             sites, rows = load_plumes(run, "SITES", centres=True) if run.given("SITES") else (None, None)
-            jobs = jobs_of_folder(run.value("FOLDER"), sites, template)
+            run.accounts.append(("FOLDER", account := Account()))
+            jobs = jobs_of_folder(run.value("FOLDER"), sites, template, account)
         else:
-            rows = load_rows(run, hints=JOB_COLUMNS)
+            origins, rows = origins_of_rows(load_rows(run, hints=JOB_COLUMNS))
             base = Path(run.input_file("INPUT") or "table").parent
-            jobs = jobs_of_table(rows.table, plumes_of_rows(rows, centres=True), base, template)
+            jobs = jobs_of_table(rows.table, origins, base, template)
         with finished_run(jobs, batch, beside, run.progress) as finished:
             first, second = tee(finished.state.plumes(by_row=run.given("INPUT")))
             blank = [None] * len(rows.fields) if rows else []

@@ -22,10 +22,12 @@ class CalibrateWind(Algorithm):
     def define(self) -> list[Any]:
         return [
             *p.table("Releases", "One row a detected release."),
-            p.field("RATE_FIELD", "Metered rate field", "In kg/h.", optional=False),
-            p.field("IME_FIELD", "IME field", "In kg. Empty: ime_kg."),
-            p.field("LENGTH_FIELD", "Length field", "In m. Empty: length_m."),
-            p.field("WIND_FIELD", "Wind speed field", "In m/s. Empty: wind_m_s."),
+            p.field("RATE_FIELD", "Metered rate field", "In kg/h, or the unit that it states.", optional=False),
+            p.units("RATE_UNITS", "the metered rate", "kg/h"),
+            p.field("IME_FIELD", "IME field", "Empty: found by its name, such as ime_kg."),
+            p.field("LENGTH_FIELD", "Length field", "Empty: found by its name, such as length_m."),
+            p.field("WIND_FIELD", "Wind speed field", "Empty: found by its name."),
+            p.units("WIND_UNITS", "the wind field", "m/s"),
             p.choice("METHOD", "Method", "Behind the masses and lengths. Empty: the method field.", [*METHODS], None),
             p.file_output("OUTPUT", "Wind calibration", "A small JSON file.", "json"),
             p.report(),
@@ -38,16 +40,15 @@ class CalibrateWind(Algorithm):
         from ..algorithms.workflows.validate.calibration import calibrate
         from .support.tables import load_rows
 
-        usual = ("ime_kg", "length_m", "wind_m_s")
-        rows = load_rows(run, hints=usual)
+        rows = load_rows(run, hints=("ime_kg", "length_m", "wind_m_s"))
         screen = rows.screen()
-        rate, *chosen = rows.chosen(run, "RATE_FIELD", "IME_FIELD", "LENGTH_FIELD", "WIND_FIELD")
-        ime, length, wind = (column or name for column, name in zip(chosen, usual))
+        rate, ime, length, wind = rows.chosen(run, "RATE_FIELD", "IME_FIELD", "LENGTH_FIELD", "WIND_FIELD")
         fit, stored = calibrate(rows.table, rate, ime, length, wind, run.value("METHOD"), screen)
         remarks = [f"It holds for the method {stored.method or 'behind these masses'}.", screen.summary]
         run.log(*remarks)
         run.write_texts(
-            OUTPUT=lambda: json.dumps(stored.document(), indent=1), REPORT=lambda: calibration_report(fit, remarks)
+            OUTPUT=lambda: json.dumps(stored.document(), indent=1),
+            REPORT=lambda: calibration_report(fit, remarks + rows.taken),
         )
         return dict(
             zip(self.NUMBERS, (fit.line.slope, fit.line.intercept_m_s, fit.r2, fit.cv_error, fit.wind_m_s.size))

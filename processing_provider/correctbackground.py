@@ -22,7 +22,7 @@ class CorrectBackground(Algorithm):
         only = "Correct only plumes whose method was calibrated with the correction, as Analyze does."
         return [
             *p.enhancement(),
-            shared.plumes(),
+            *shared.plumes(),
             *p.of_options(Settings, "ring"),
             p.switch("FOLLOW_METHOD", "Follow each plume's method", only, advanced=True),
             shared.output(),
@@ -30,10 +30,9 @@ class CorrectBackground(Algorithm):
 
     def execute(self, run: Run) -> dict[str, Any]:
         from ..algorithms.workflows.plumes.analysis import correct_all
-        from .support.plumes import finish, load_masks
-        from .support.rasters import open_enhancement
+        from .support.origins import masks_in_scene
+        from .support.plumes import finish
 
         settings = run.build(Settings, background="auto" if run.value("FOLLOW_METHOD") else "on")
-        with open_enhancement(run, settings) as source:
-            plumes, rows = load_masks(run)
+        with masks_in_scene(run, settings) as (source, settings, plumes, rows):
             return finish(run, source, correct_all(source, plumes, settings, run.progress), rows)

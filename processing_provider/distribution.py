@@ -31,7 +31,8 @@ class Distribution(Algorithm):
     def define(self) -> list[Any]:
         return [
             *p.table("Catalogue", "One row a plume."),
-            p.field("RATE_FIELD", "Rate field", "In kg/h. Empty: found by its name."),
+            p.field("RATE_FIELD", "Rate field", "In kg/h, or the unit that it states. Empty: found by its name."),
+            p.units("RATE_UNITS", "the rate field", "kg/h"),
             p.switch("PER_WIND", "Rates are per m/s of wind", "Multiplies them by the wind.", advanced=True),
             p.number("THRESHOLD", "Threshold (kg/h)", "Between small and large plumes.", 500),
             p.number("DISPERSED", "Dispersed emissions (kg/h)", "The region's total less the observed plumes.", 0),
@@ -85,7 +86,9 @@ class Distribution(Algorithm):
             remarks.append(f"PoD model: {model.name}. {floored} plumes have a PoD under the floor of {floor:g}.")
         remarks += [f"The other instrument's model: {other.name}."] if other else []
         run.log(*remarks)
-        run.write_texts(REPORT=lambda: distribution_report(catalogue.rate_kg_h, populations, threshold, remarks))
+        run.write_texts(
+            REPORT=lambda: distribution_report(catalogue.rate_kg_h, populations, threshold, remarks + rows.taken)
+        )
         run.write_table(
             "OUTPUT",
             {"instrument": str, "weighted": int}

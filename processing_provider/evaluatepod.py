@@ -50,7 +50,8 @@ class EvaluatePod(Algorithm):
             *(p.number(n, label, "For equation 8.", high=high, advanced=True) for n, (label, high) in _OPTICS.items()),
             *p.table("Rows to evaluate", "The numeric outputs are then for its median conditions.", optional=True),
             *pod.condition_fields(),
-            p.field("RATE_FIELD", "Rate field", "In kg/h."),
+            p.field("RATE_FIELD", "Rate field", "In kg/h, or the unit that it states."),
+            p.units("RATE_UNITS", "the rate field", "kg/h"),
             p.sink("OUTPUT", "Evaluated rows", "INPUT with q10_kg_h, q50_kg_h, q90_kg_h and pod.", optional=True),
             p.report(by_default=False),
         ]
@@ -59,8 +60,9 @@ class EvaluatePod(Algorithm):
         from ..algorithms.science.pod.curve import probability
         from ..algorithms.workflows.pod.summary import describe_limits, limit_numbers
         from ..algorithms.workflows.reports.pod import limits_report
+        from .support.carried import write_beside
         from .support.pod import chosen_model
-        from .support.tables import load_rows, write_beside
+        from .support.tables import load_rows
 
         if (model := chosen_model(run)) is None:
             raise InputError("There is no PoD model. Give MODEL or PRESET.")
@@ -109,7 +111,7 @@ def _of_rows(run: Run, model: PodModel, rows: Rows) -> tuple[Conditions, dict[st
     from dataclasses import replace
 
     from ..algorithms.workflows.pod.evaluation import evaluate_rows, with_site_noise
-    from .support.plumes import plumes_of_rows
+    from .support.origins import plumes_of_rows
     from .support.pod import condition_columns
     from .support.rasters import open_enhancement
 

@@ -34,8 +34,14 @@ class FitPod(Algorithm):
         median = "Where the limits are quoted. Empty: the releases' median."
         return [
             *p.table("Releases", "One row an overpass."),
-            p.field("RATE_FIELD", "Metered rate field", "In kg/h.", optional=False),
-            p.field("DETECTED_FIELD", "Outcome field", "yes/no, TRUE/FALSE, 1/0 or TP/FN.", optional=False),
+            p.field("RATE_FIELD", "Metered rate field", "In kg/h, or the unit that it states.", optional=False),
+            p.units("RATE_UNITS", "the metered rate", "kg/h"),
+            p.field(
+                "DETECTED_FIELD",
+                "Outcome field",
+                "yes/no, TRUE/FALSE, 1/0, TP/FN, or the estimate if any.",
+                optional=False,
+            ),
             *pod.condition_fields(),
             pod.noise_units(),
             p.field("TIME_FIELD", "Date field", "For the report's convergence by date."),
@@ -84,7 +90,8 @@ class FitPod(Algorithm):
             f"{rows.table.name}: {fit.releases} releases, of which {releases.detected.sum()} were detected.",
             f"False positives: {table.false_positives} of {table.controls} zero-rate rows. {screen.summary}",
         ]
-        numbers = finish_fit(run, fit, remarks, lambda: fit_report(fit, releases, remarks, others, table.seconds, seed))
+        told = [*remarks, *rows.taken]
+        numbers = finish_fit(run, fit, remarks, lambda: fit_report(fit, releases, told, others, table.seconds, seed))
         run.write_table("VARIANTS", VARIANT_COLUMNS, variant_rows(others))
         predictor = log_predictor(fit.model, releases.rate_kg_h, releases.conditions)
         return numbers | {

@@ -32,7 +32,8 @@ class Mask(Algorithm):
     def execute(self, run: Run) -> dict[str, Any]:
         from ..algorithms.workflows.plumes.analysis import mask_all
         from ..algorithms.workflows.wind.row_wind import without_stale_wind
-        from .support.plumes import finish, load_origins, probability_maps
+        from .support.origins import load_origins
+        from .support.plumes import finish, probability_maps
         from .support.rasters import open_enhancement
 
         settings = run.build(Settings)

@@ -8,12 +8,15 @@ from .support.base import Algorithm, Run
 _OUTCOMES = {"TP": "True positives", "FN": "False negatives", "FP": "False positives", "TN": "True negatives"}
 
 
-def _log(name: str, label: str, quantity: str) -> list[Any]:
+def _log(name: str, label: str, quantity: str, unit: str) -> list[Any]:
     return [
         p.file(name, f"{label} log", "CSV or xlsx. For several, give their folder or a pattern such as wind_*.csv."),
         p.text(f"{name}_FIELD", f"{label}'s field", f"{quantity} Empty: found by its name.", advanced=True),
+        p.units(f"{name}_UNITS", f"the {label.lower()}", unit),
         p.text(f"{name}_TIME_FIELD", f"{label}'s time field", "Empty: found by its name.", advanced=True),
-        p.text(f"{name}_TIME_ZONE", f"{label}'s time zone", "For times that name none. Empty: UTC."),
+        p.text(
+            f"{name}_TIME_ZONE", f"{label}'s time zone", "For times that name none. Empty: the heading's, else UTC."
+        ),
     ]
 
 
@@ -33,11 +36,12 @@ class MatchReleases(Algorithm):
         return [
             *p.table("Overpasses", "One row an overpass."),
             p.field("TIME_FIELD", "Overpass time field", "With date and time. Empty: found by its name."),
-            p.text("TIME_ZONE", "Overpasses' time zone", "For times that name none. Empty: UTC."),
+            p.text("TIME_ZONE", "Overpasses' time zone", "For times that name none. Empty: the heading's, else UTC."),
             p.field("DETECTED_FIELD", "Outcome field", "yes/no, TRUE/FALSE or 1/0.", optional=False),
-            p.field("RATE_FIELD", "Metered rate field", "In kg/h, in place of a flow-meter log."),
-            *_log("METER", "Flow meter", "Methane in kg/h."),
-            *_log("ANEMOMETER", "Anemometer", "Speed in m/s, unless its name says km/h, mph or knots."),
+            p.field("RATE_FIELD", "Metered rate field", "In place of a flow-meter log."),
+            p.units("RATE_UNITS", "the metered rate", "kg/h"),
+            *_log("METER", "Flow meter", "Methane, by mass or by volume.", "kg/h"),
+            *_log("ANEMOMETER", "Anemometer", "Its speed.", "m/s"),
             p.number("WINDOW", "Window (minutes)", "It ends at the overpass.", 5, 0.01, 1440),
             p.number(
                 "MIN_COVERAGE", "Least coverage", "The share of a window that needs data.", 0.8, 0.01, 1, advanced=True
@@ -50,30 +54,34 @@ class MatchReleases(Algorithm):
     def execute(self, run: Run) -> dict[str, Any]:
         import numpy as np
 
+        from ..algorithms.base.account import Account, sentences
         from ..algorithms.base.errors import InputError
-        from ..algorithms.base.times import parse_zone
-        from ..algorithms.formats.tables.instrument_logs import files_of, read_anemometer, read_meter, row_seconds
+        from ..algorithms.formats.tables.instrument_logs import LogColumns, files_of, read_anemometers, read_meter
+        from ..algorithms.formats.tables.measures import measured
         from ..algorithms.formats.tables.spreadsheets import TABLE_SUFFIXES
+        from ..algorithms.formats.tables.time_columns import row_seconds
         from ..algorithms.science.validation.matching import Averaging, classify, wind_directions, window_means
         from ..algorithms.workflows.reports.validation import matching_report
-        from .support.tables import load_rows, write_beside
+        from .support.carried import write_beside
+        from .support.tables import load_rows
 
         def log(name: str) -> tuple[Any, ...]:
-            fields = (run.value(f"{name}_{part}") for part in ("FIELD", "TIME_FIELD"))
-            return (files_of(run.value(name), TABLE_SUFFIXES), *fields, parse_zone(run.value(f"{name}_TIME_ZONE")))
+            given = LogColumns(*(run.value(f"{name}_{part}") for part in ("FIELD", "TIME_FIELD", "TIME_ZONE", "UNITS")))
+            run.accounts.append((name.capitalize(), account := Account()))
+            return files_of(run.value(name), TABLE_SUFFIXES), given, account
 
         if run.given("METER") == run.given("RATE_FIELD"):
             raise InputError("Give either METER, a flow-meter log, or RATE_FIELD.")
         rows = load_rows(run)
         time, detected, rate = rows.chosen(run, "TIME_FIELD", "DETECTED_FIELD", "RATE_FIELD")
         seconds, found = (
-            row_seconds(rows.table, time, parse_zone(run.value("TIME_ZONE"))),
+            row_seconds(rows.table, time, run.value("TIME_ZONE")),
             rows.table.outcomes(detected),
         )
         averaging = Averaging(60 * run.value("WINDOW"), run.value("MIN_COVERAGE"))
         columns: dict[str, Any] = {}
         if rate:
-            rates = rows.table.numbers(rate)
+            rates = measured(rows.table, rate, "rate", "metered rate")
             rates[rates < 0] = np.nan
         else:
             rates, columns["meter_coverage"] = window_means(read_meter(*log("METER")), seconds, averaging, "flow meter")
@@ -81,7 +89,10 @@ class MatchReleases(Algorithm):
         run.progress(0.3)
         winds = np.full(len(seconds), np.nan)
         if run.given("ANEMOMETER"):
-            mast = read_anemometer(*log("ANEMOMETER"))
+            mast, *others = read_anemometers(*log("ANEMOMETER"))
+            if others:
+                names = ", ".join(one.name or f"at {one.height_m or one.place}" for one in (mast, *others[:9]))
+                raise InputError(f"ANEMOMETER holds several stations or heights ({names}). Keep the site's own.")
             winds, coverage = window_means(mast.speed, seconds, averaging, "anemometer")
             columns |= {
                 "wind_m_s": winds,
@@ -93,6 +104,7 @@ class MatchReleases(Algorithm):
         screen.drop(np.isnan(found), f"{detected} is not a yes or a no")
         remarks = [screen.summary, f"{np.isfinite(winds).sum()} of {winds.size} overpasses have a wind."]
         run.log(*remarks)
+        remarks += [sentence for name, account in run.accounts for sentence in sentences(name, account)]
         run.write_texts(REPORT=lambda: matching_report(outcomes, rates, winds, remarks))
         numbers = {name: (float, list(values)) for name, values in {"metered_kg_h": rates, **columns}.items()}
         write_beside(run, "OUTPUT", rows, {"outcome": (str, outcomes), **numbers})

@@ -34,8 +34,12 @@ class Parity(Algorithm):
     def define(self) -> list[Any]:
         return [
             *p.table("Releases", "One row an overpass."),
-            p.field("RATE_FIELD", "Metered rate field", "In kg/h.", optional=False),
-            p.field("ESTIMATE_FIELD", "Estimate fields", "In kg/h; one or more.", optional=False, several=True),
+            p.field("RATE_FIELD", "Metered rate field", "In kg/h, or the unit that it states.", optional=False),
+            p.units("RATE_UNITS", "the metered rate", "kg/h"),
+            p.field(
+                "ESTIMATE_FIELD", "Estimate fields", "One or more, each in its own unit.", optional=False, several=True
+            ),
+            p.units("ESTIMATE_UNITS", "the estimates and their errors", "kg/h"),
             p.field("SD_FIELD", "Their 1σ fields", "One for each estimate, in the same order.", several=True),
             p.field("GROUP_FIELD", "Group field", "Such as the campaign."),
             p.sink("OUTPUT", "Statistics", "One row for each estimate and group.", optional=True),
@@ -51,9 +55,9 @@ class Parity(Algorithm):
         rows = load_rows(run)
         rate, group = rows.chosen(run, "RATE_FIELD", "GROUP_FIELD")
         estimates, errors = ([str(rows.column(n)) for n in run.items(name)] for name in ("ESTIMATE_FIELD", "SD_FIELD"))
-        results = compare(rows.table, rate, estimates, errors, group, rows.screen())
+        results = compare(rows.table, rate, estimates, errors, group, rows.screen(), run.value("ESTIMATE_UNITS"))
         run.log(*(f"{one.column}: {one.metered.size} pairs. {one.screen.summary}" for one in results))
-        run.write_texts(REPORT=lambda: parity_report(rows.table.name, results))
+        run.write_texts(REPORT=lambda: parity_report(rows.table.name, results, rows.taken))
         run.write_table(
             "OUTPUT",
             {"estimate": str, "group": str} | dict.fromkeys(STATISTICS, float),

@@ -2,6 +2,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from ..algorithms.base.options import options_of
 from ..algorithms.workflows.plumes.settings import Settings
 from .support import parameters as p
 from .support import plume_parameters as shared
@@ -22,7 +23,7 @@ class Quantify(Algorithm):
     def define(self) -> list[Any]:
         return [
             *p.enhancement(),
-            shared.plumes(),
+            *shared.plumes(),
             *p.of_options(Settings, "method"),
             *shared.wind("PLUMES"),
             *p.of_options(Settings, "rate"),
@@ -32,12 +33,17 @@ class Quantify(Algorithm):
 
     def execute(self, run: Run) -> dict[str, Any]:
         from ..algorithms.workflows.plumes.analysis import quantify_all
-        from .support.plumes import finish, load_masks
-        from .support.rasters import open_enhancement
+        from .support.origins import masks_in_scene
+        from .support.plumes import finish
         from .support.winds import apply_wind
 
-        settings = run.build(Settings)
-        with open_enhancement(run, settings) as source:
-            plumes, rows = load_masks(run)
+        # A dialog fills in every choice and number, so only a switch is given by being there.
+        given = [
+            name
+            for name, spec in options_of(Settings, "rate").items()
+            if run.given(name.upper()) and (spec.kind is bool or run.value(name.upper()) != spec.default)
+        ]
+        with masks_in_scene(run, run.build(Settings)) as (source, settings, plumes, rows):
             plumes = apply_wind(run, plumes, rows, source.info.time)
-            return finish(run, source, quantify_all(source, plumes, settings, run.progress), rows)
+            plumes = quantify_all(source, plumes, settings, run.progress, given if run.value("AS_RECORDED") else None)
+            return finish(run, source, plumes, rows)

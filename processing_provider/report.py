@@ -31,7 +31,7 @@ class Report(Algorithm):
         from ..algorithms.formats.catalogues.carbon_mapper import carbon_mapper_csv, carbon_mapper_geojson, detections
         from ..algorithms.formats.tables.plume_table import is_ours
         from ..algorithms.workflows.reports.plumes import plume_report
-        from .support.plumes import load_plumes
+        from .support.origins import load_plumes
         from .support.rasters import raster_source
 
         if not any(run.given(name) for name in ("OUTPUT", "CSV", "GEOJSON")):

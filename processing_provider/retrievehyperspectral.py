@@ -2,6 +2,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from ..algorithms.base.account import Account
 from ..algorithms.formats.radiance.acquisition import Acquisition
 from ..algorithms.science.retrieval.hyperspectral.filter_options import Hyperspectral
 from .support import parameters as p
@@ -34,9 +35,10 @@ class RetrieveHyperspectral(Algorithm):
         from ..algorithms.workflows.retrieve.hyperspectral import retrieve_hyperspectral
         from .support.rasters import extent_outline, raster_source
 
-        source, output = raster_source(run, "INPUT")[0], run.raster_output("OUTPUT")
+        (source, shown), output = raster_source(run, "INPUT"), run.raster_output("OUTPUT")
         given, settings = run.build(Acquisition), run.build(Hyperspectral)
-        result = retrieve_hyperspectral(source, output, given, settings, extent_outline(run), run.progress)
+        result = retrieve_hyperspectral(source, output, given, settings, extent_outline(run), run.progress, shown)
+        run.accounts.append(("Inputs", Account.of(result.made_from)))
         run.warn(*result.remarks)
         run.log(result.tally.words)
         return {"BEYOND_TABLE": result.beyond_table, "SCREENED_SHARE": result.tally.screened_share}

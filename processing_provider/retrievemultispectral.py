@@ -2,8 +2,9 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import QgsMapLayer, QgsProcessing, QgsProcessingParameterMultipleLayers
+from qgis.core import QgsProcessing, QgsProcessingParameterMultipleLayers
 
+from ..algorithms.base.account import Account
 from ..algorithms.formats.radiance.acquisition import Acquisition
 from ..algorithms.workflows.retrieve.band_options import Multispectral
 from .support import parameters as p
@@ -25,7 +26,7 @@ class RetrieveMultispectral(Algorithm):
         rasters = QgsProcessing.SourceType.TypeRaster
         references = QgsProcessingParameterMultipleLayers("REFERENCE", "Reference dates", rasters, optional=True)
         return [
-            p.product("Product", "A TIF with its IMD or XML; a SAFE folder, its zip or XML; an MTL file; or a stack."),
+            p.product("Product", "As delivered: its archive, folder or main file. Or a stack, a VRT, or band files."),
             *p.of_options(Acquisition),
             *p.of_options(Multispectral),
             p.described(references, "Products of the same place without the plume, in any of those forms."),
@@ -39,26 +40,24 @@ class RetrieveMultispectral(Algorithm):
     def execute(self, run: Run) -> dict[str, Any]:
         from ..algorithms.workflows.retrieve.multispectral import retrieve_multispectral
         from .support.features import outline_of
-        from .support.rasters import extent_outline, raster_source
+        from .support.rasters import extent_outline, raster_source, source_of
         from .support.tables import load_rows
 
-        project = run.context.project()
-        layers = (
-            (project and isinstance(item, str) and project.mapLayer(item)) or item for item in run.items("REFERENCE")
-        )
-        references = [layer.source() if isinstance(layer, QgsMapLayer) else layer for layer in layers]
+        scene, references = raster_source(run, "INPUT"), [source_of(run, item) for item in run.items("REFERENCE")]
         parts = load_rows(run, "PARTS") if run.given("PARTS") else None
         outlines = [outline_of(geometry, parts.crs) for geometry in parts.geometries] if parts else []
         result = retrieve_multispectral(
-            raster_source(run, "INPUT")[0],
+            scene[0],
             run.raster_output("OUTPUT"),
             run.build(Acquisition),
             run.build(Multispectral),
-            references,
+            [path for path, _ in references],
             [outline for outline in outlines if outline],
             extent_outline(run),
             run.progress,
+            dict([scene, *references]),
         )
+        run.accounts.append(("Inputs", Account.of(result.made_from)))
         run.warn(*result.remarks)
         run.log(result.tally.words)
         return {"BEYOND_TABLE": result.beyond_table, "SCREENED_SHARE": result.tally.screened_share}

@@ -40,15 +40,15 @@ class Simulate(Algorithm):
     def execute(self, run: Run) -> dict[str, Any]:
         from ..algorithms.base.units import KG_M2_PER_PPM_M
         from ..algorithms.workflows.simulate.products import Simulation
-        from .support.rasters import point_lonlat, raster_source
+        from .support.rasters import as_shown, point_lonlat, raster_source
 
         simulation = Simulation(run.build(Source), load_field(run))
         if run.given("INPUT"):
-            into, crs = raster_source(run, "INPUT")
+            into, shown = raster_source(run, "INPUT")
             place = (lambda grid: point_lonlat(run, "ORIGIN", grid)) if run.given("ORIGIN") else None
             output = run.raster_output("OUTPUT", None)
             truth = simulation.write_laid(
-                output, into, crs, place, run.build(Settings), run.build(Acquisition), run.progress
+                output, into, place, as_shown(run.build(Settings), shown), run.build(Acquisition), run.progress
             )
         else:
             origin = point_lonlat(run, "ORIGIN", None) if run.given("ORIGIN") else None

@@ -17,7 +17,7 @@ from plumeworks.algorithms.base.plume import Plume
 from plumeworks.algorithms.formats.stored.batch_state import State
 from plumeworks.algorithms.formats.stored.calibration import read_calibration
 from plumeworks.algorithms.formats.stored.pod_model import read_pod_model
-from plumeworks.processing_provider.support.plumes import plumes_of_rows
+from plumeworks.processing_provider.support.origins import plumes_of_rows
 from plumeworks.processing_provider.support.tables import rows_of_source
 from plumeworks.ui.preferences import preference, remember
 from support.interface import interface

@@ -6,6 +6,8 @@ from urllib.parse import quote
 
 from qgis.core import QgsProcessingUtils, QgsProject, QgsRasterLayer, QgsSettings
 
+from ..algorithms.base.shown import Shown
+
 BACKDROP = "plumeworks/backdrop"
 _OPENSTREETMAP = {"url": "https://tile.openstreetmap.org/{z}/{x}/{y}.png", "zmin": 0, "zmax": 19}
 # QGIS 3.30 moved the connections.
@@ -35,13 +37,13 @@ def add_backdrop(layer: QgsRasterLayer) -> None:
     QgsProject.instance().layerTreeRoot().addLayer(layer).setExpanded(False)
 
 
-def albedo_layer(path: str, crs: str | None) -> QgsRasterLayer:
+def albedo_layer(path: str, shown: Shown) -> QgsRasterLayer:
     from ..algorithms.formats.enhancement.raster import EnhancementRaster
     from ..algorithms.formats.outputs.geotiff import write_geotiff
     from ..algorithms.workflows.plumes.settings import Settings
 
     target = QgsProcessingUtils.generateTempFilename("albedo.tif")
-    with EnhancementRaster(path, Settings(units="ppm_m"), crs) as source:
+    with EnhancementRaster(path, Settings(units="ppm_m", raster_crs=shown.crs)) as source:
         write_geotiff(target, source.grid, {"albedo": source.read_albedo()}, {"UNITS": "albedo"})
     layer = QgsRasterLayer(target, "Albedo")
     layer.setOpacity(0.6)  # at full contrast it would drown the plume

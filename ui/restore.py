@@ -9,8 +9,9 @@ from typing import Any
 from qgis.core import QgsFeatureRequest
 
 from ..algorithms.base.plume import Plume
+from ..algorithms.base.shown import Shown
 from ..algorithms.workflows.wind.row_wind import without_stale_wind
-from ..processing_provider.support.plumes import plumes_of_rows
+from ..processing_provider.support.origins import plumes_of_rows
 from ..processing_provider.support.tables import rows_of_source
 from .scene_panel import ScenePanel
 from .settings_panel import SettingsPanel
@@ -25,7 +26,8 @@ def take_up(layer: Any, feature_id: int, scenes: ScenePanel, options: SettingsPa
     # A scene that has moved is known by its name.
     moved = scenes.scene and plume.scene and Path(scenes.scene.path).name == Path(plume.scene).name
     if plume.scene and not (moved and not Path(plume.scene).exists()):
-        scenes.open(plume.scene, plume.recorded.get("units"))
+        recorded = plume.recorded
+        scenes.open(plume.scene, recorded.get("units"), Shown(recorded.get("raster_crs"), recorded.get("nodata")))
     if plume.recorded:
         options.restore(plume)
     plume = without_stale_wind(plume, scenes.scene.info.time if scenes.scene else None)

@@ -15,6 +15,7 @@ from qgis.PyQt.QtWidgets import QComboBox, QMenu, QToolButton, QWidget
 from ..algorithms.base.error_messages import explain
 from ..algorithms.base.errors import InputError, PlumeworksError, UnknownUnitError
 from ..algorithms.base.sensors import SENSORS
+from ..algorithms.base.shown import AS_STORED, Shown
 from ..algorithms.base.units import UNIT_LABELS
 from ..algorithms.workflows.plumes.settings import Settings
 from .basemaps import BACKDROP, add_backdrop, albedo_layer, xyz_sources
@@ -29,7 +30,7 @@ _UNIT = "plumeworks/unit"
 @dataclass(frozen=True)
 class OpenScene:
     path: str
-    crs: str | None
+    shown: Shown
     units: str  # as the analyst gave them, or auto
     info: SceneInfo
     pixel_m: float
@@ -39,11 +40,11 @@ class OpenScene:
     @classmethod
     def of(cls, layer: QgsRasterLayer) -> OpenScene:
         from ..algorithms.formats.enhancement.raster import EnhancementRaster
-        from ..processing_provider.support.rasters import assigned_crs
+        from ..processing_provider.support.rasters import as_shown, shown_of
 
-        units, crs = layer.customProperty(_UNIT) or "auto", assigned_crs(layer)
-        with EnhancementRaster(layer.source(), Settings(units=units), crs) as raster:
-            return cls(raster.name, crs, units, raster.info, raster.grid.pixel_m, raster.band, raster.has_albedo)
+        units, shown = layer.customProperty(_UNIT) or "auto", shown_of(layer)
+        with EnhancementRaster(layer.source(), as_shown(Settings(units=units), shown)) as raster:
+            return cls(raster.name, shown, units, raster.info, raster.grid.pixel_m, raster.band, raster.has_albedo)
 
     def __str__(self) -> str:
         info = self.info
@@ -102,7 +103,7 @@ class ScenePanel(QWidget):
         ):
             self.layers.setLayer(found)
 
-    def open(self, path: str, units: str | None = None) -> QgsRasterLayer:
+    def open(self, path: str, units: str | None = None, shown: Shown = AS_STORED) -> QgsRasterLayer:
         """Work on this raster, and add it to the project if need be."""
         rasters = (layer for layer in QgsProject.instance().mapLayers().values() if isinstance(layer, QgsRasterLayer))
         layer = next((one for one in rasters if path in (one.source(), os.path.abspath(one.source()))), None)
@@ -112,6 +113,9 @@ class ScenePanel(QWidget):
                 raise InputError(
                     f"The scene {path} cannot be opened. Load it from where it is now, and choose it here."
                 )
+            from ..processing_provider.support.rasters import show_as
+
+            show_as(layer, shown)
             QgsProject.instance().addMapLayer(layer)
         self.layers.setLayer(layer)
         if self.scene is None and units:
@@ -131,7 +135,7 @@ class ScenePanel(QWidget):
     def add_albedo(self) -> None:
         try:
             if self.scene:
-                add_backdrop(albedo_layer(self.scene.path, self.scene.crs))
+                add_backdrop(albedo_layer(self.scene.path, self.scene.shown))
         except PlumeworksError as error:
             self.refused.emit(str(error))
 
@@ -165,6 +169,7 @@ class ScenePanel(QWidget):
         except (PlumeworksError, ImportError) as error:
             text = explain(error)
         self._about.setText(text)
+        self._about.setToolTip((self.scene and self.scene.info.inputs) or "")
         self._style.setEnabled(layer is not None)
         self.example.setVisible(layer is None)
         self._units.setVisible(asking)

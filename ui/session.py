@@ -244,6 +244,7 @@ class Session:
         try:
             from ..algorithms.workflows.plumes.preview import Request, preview
             from ..algorithms.workflows.wind.row_wind import with_wind
+            from ..processing_provider.support.rasters import as_shown, shown_of
             from .store import Store
 
             if self._others is None:
@@ -252,7 +253,11 @@ class Session:
             self._failed(explain(error))
             return
         origin = with_wind(self.origin, self._dock.winds.wind)
-        request = Request(scene.path, scene.crs, origin, self._dock.options.settings, tuple(self._edits), self._others)
+        # Asked anew each time, since the layer's properties may have been changed.
+        shown = shown_of(self._dock.scenes.layers.currentLayer())
+        request = Request(
+            scene.path, origin, as_shown(self._dock.options.settings, shown), tuple(self._edits), self._others
+        )
         self._worker.submit(partial(preview, request), partial(self._computed, request), self._failed)
 
     def _computed(self, request: Request, preview: Preview) -> None:

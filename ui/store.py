@@ -19,7 +19,7 @@ from ..algorithms.base.grid import WGS84 as LON_LAT
 from ..algorithms.base.plume import FIELDS, RATE_FIELDS, Plume
 from ..algorithms.formats.outputs.atomic import check_writable
 from ..processing_provider.support.features import WGS84, geometry_of, make_feature, make_fields
-from ..processing_provider.support.plumes import plumes_of_rows
+from ..processing_provider.support.origins import plumes_of_rows
 from ..processing_provider.support.styles import style_plumes
 from ..processing_provider.support.tables import rows_of_source
 

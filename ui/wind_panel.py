@@ -88,7 +88,9 @@ class WindPanel(QWidget):
     def set_origin(self, origin: Plume) -> None:
         """Take the origin's own wind if it has one, else ask the chosen source."""
         self._origin = origin
-        if origin.wind_m_s is not None:
+        if origin.wind_m_s is not None and not 0 <= origin.wind_m_s <= 60:
+            self.put(Wind(), f"⚠ This row's wind cannot be used: {origin.taken.get('wind', origin.wind_m_s)}.")
+        elif origin.wind_m_s is not None:
             self.put(wind_of(origin))
         elif self._source:
             self.look_up(self._source)
@@ -102,7 +104,7 @@ class WindPanel(QWidget):
             from ..algorithms.workflows.wind.sampler import WindSampler
             from ..processing_provider.support.winds import qgis_network
 
-            if not (time or source.time or origin.acquired):
+            if not (time or source.time or ":" in (origin.acquired or "")):
                 typed, _ = QInputDialog.getText(
                     self, "Acquisition time", "When was the scene taken? (2024-01-30T05:17Z)"
                 )
@@ -135,7 +137,7 @@ class WindPanel(QWidget):
     def _given(self, mast: bool) -> Wind:
         self._mast.setChecked(mast)
         say(self._remark, "From a mast at the site." if mast else "")
-        return replace(self.wind, wind_source="given", wind_spread=None, wind_mast=mast)
+        return replace(self.wind, wind_source="given", wind_spread=None, wind_inputs=None, wind_mast=mast)
 
     def _toggled_mast(self) -> None:
         self.worker.cancel()

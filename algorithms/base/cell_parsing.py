@@ -11,7 +11,7 @@ from typing import Any
 
 from .times import format_time, parse_time
 
-__all__ = ["day_first", "decimal_marks", "is_missing", "number", "outcome", "seconds", "text"]
+__all__ = ["day_first", "decimal_marks", "is_missing", "label", "number", "outcome", "seconds", "text"]
 
 _SIGNS = str.maketrans({"−": "-", "–": "-", "’": "'"})
 _ACCOUNTING = re.compile(r"\(([\d.,' ]+)\)|([\d.,' ]+)-")
@@ -32,7 +32,8 @@ _YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)\b,?(.*)")
 _NAMED_MONTH = re.compile(
     r"(?:[a-z]{3,9}, )?(?:(\d\d?)[-. ]+([a-z]{3,9})\.?|([a-z]{3,9})\.? (\d\d?))[-, ]+(\d{4}|\d\d)\b,?(.*)", re.I
 )
-_HALF_DAY = re.compile(r"(\d\d?)(:\d\d(?::\d\d)?)\s*([ap])\.?m\.?", re.I)
+_HALF_DAY = re.compile(r"(\d\d?)(:\d\d(?::\d\d(?:\.\d+)?)?)\s*([ap])(?:\.?m\.?|$)", re.I)
+_END_OF_DAY = re.compile(r"(?<=[ T])24(?=:00)")
 
 
 def text(cell: Any) -> str | None:
@@ -41,6 +42,11 @@ def text(cell: Any) -> str | None:
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
     return None if cell is None else str(cell)
+
+
+def label(cell: Any) -> str | None:
+    """A name to group by, without the invisible differences that pasting brings."""
+    return " ".join(re.sub("[\u200b-\u200d\ufeff]", "", unicodedata.normalize("NFC", text(cell) or "")).split()) or None
 
 
 def _plain(cell: str) -> str:
@@ -109,6 +115,11 @@ def _year_first(cell: str, day_comes_first: bool | None) -> str | None:
 
 
 def _counted_seconds(count: float, zone: tzinfo) -> float:
+    # 2024031410 is an hour in March, not a second in 2034.
+    if (1.97e7 < count < 2.1e7 or count > 1.97e9) and (time := parse_time(f"{count:.0f}", zone)):
+        return time.timestamp()
+    if count > 1000 * _UNIX_SECONDS[0]:
+        count /= 1000
     if _SERIAL_DAYS[0] < count < _SERIAL_DAYS[1]:
         return (datetime(1899, 12, 30, tzinfo=zone) + timedelta(seconds=round(count * 86_400))).timestamp()
     return count if _UNIX_SECONDS[0] < count < _UNIX_SECONDS[1] else math.nan
@@ -126,10 +137,24 @@ def seconds(cell: Any, zone: tzinfo, day_comes_first: bool | None) -> float | No
     if ordered is None:
         return None
     ordered = _HALF_DAY.sub(lambda m: f"{int(m[1]) % 12 + 12 * (m[3] in 'pP')}{m[2]}", ordered)
+    ordered, next_day = _END_OF_DAY.subn("00", ordered)
     time = parse_time(ordered, zone)
-    return time.timestamp() if time else math.nan
+    return time.timestamp() + 86_400 * next_day if time else math.nan
 
 
 def is_missing(cell: str) -> bool:
     """Whether a text is a way of writing "no value"."""
-    return cell[0] == "#" or cell.casefold() in ("na", "n/a", "n.a.", "nan", "null", "none", "-", "–", "—", "?")
+    return cell[0] == "#" or cell.casefold() in (
+        "na",
+        "n/a",
+        "n.a.",
+        "nan",
+        "null",
+        "none",
+        "-",
+        "--",
+        "---",
+        "–",
+        "—",
+        "?",
+    )

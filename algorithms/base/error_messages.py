@@ -32,7 +32,9 @@ def explain(error: BaseException) -> str:
         return missing_package_advice(error)
     if isinstance(error, MemoryError):
         return "There is not enough memory. Use a smaller extent or radius."
-    return str(error) if isinstance(error, PlumeworksError) else f"Unexpected {type(error).__name__}: {error}"
+    if isinstance(error, PlumeworksError):
+        return str(error)
+    return f"Unexpected {type(error).__name__}: {error}. An input may have a form that Plumeworks does not know."
 
 
 def missing_package_advice(error: ImportError, platform: str = sys.platform) -> str:

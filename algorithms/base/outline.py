@@ -37,7 +37,10 @@ class Outline:
     @classmethod
     def of_geojson(cls, geometry: dict[str, Any], crs: str) -> Outline:
         coordinates = geometry["coordinates"]
-        return cls([coordinates] if geometry["type"] == "Polygon" else coordinates, crs)
+        polygons = [coordinates] if geometry["type"] == "Polygon" else coordinates
+        # Some editors leave a ring open, or a sliver of two corners.
+        closed = ([[*ring, ring[0]] if ring and ring[0] != ring[-1] else ring for ring in rings] for rings in polygons)
+        return cls([[r for r in rings if len(r) > 3] for rings in closed if rings and len(rings[0]) > 3], crs)
 
     @classmethod
     def of_bounds(cls, xmin: float, ymin: float, xmax: float, ymax: float, crs: str) -> Outline:
@@ -50,12 +53,12 @@ class Outline:
     @cached_property
     def bounds(self) -> tuple[float, float, float, float]:
         points = np.array([point[:2] for polygon in self.polygons for point in polygon[0]], float)
-        if not np.isfinite(points).all():
+        if not (points.size and np.isfinite(points).all()):
             return (math.nan,) * 4
         return (*points.min(axis=0).tolist(), *points.max(axis=0).tolist())
 
     def to(self, crs: CRS) -> Outline:
-        if self.crs in ("", crs.to_wkt()):
+        if self.crs in ("", crs.to_wkt()) or not self.polygons:
             return self
         points = np.array([point[:2] for polygon in self.polygons for ring in polygon for point in ring])
         moved = zip(*(v.tolist() for v in reproject(CRS.from_wkt(self.crs), crs, *points.T)))
@@ -72,6 +75,8 @@ class Outline:
 
     def box_in(self, grid: Grid, what: str) -> Box:
         """The grid's pixels under the bounding box."""
+        if not self.polygons:
+            raise InputError(f"{what} has fewer than three corners, so it holds no area. Draw it again.")
         if not self.touches(grid):
             raise InputError(f"{what} lies outside the raster. Check that it belongs to this scene, and its CRS.")
         return grow_box(grid.box_around(self.to(grid.crs).bounds), 0, grid.shape)
@@ -79,4 +84,6 @@ class Outline:
     def mask(self, grid: Grid) -> np.ndarray:
         """The pixels whose centres lie inside."""
         parts = [{"type": "Polygon", "coordinates": polygon} for polygon in self.to(grid.crs).polygons]
+        if not parts:
+            return np.zeros(grid.shape, bool)
         return features.rasterize(parts, grid.shape, transform=grid.transform, dtype="uint8").view(bool)

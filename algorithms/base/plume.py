@@ -9,6 +9,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
+from .account import assumptions, join_topics, split_topics
 from .errors import InputError
 from .options import field_kinds
 from .remarks import read_remarks, remark_fields
@@ -92,6 +93,7 @@ class Plume:
     balance_kg_h: float | None = _field("With COMPARE: the rate by our mass balance.")
     bal_sd_kg_h: float | None = _field("Its 1σ error.")
     wind_spread_m_s: float | None = _field("Scatter of the wind over three hours: Carbon Mapper's wind error.")
+    inputs: str | None = _field("In words: which band, columns, units, offsets and side layers were taken.")
 
     @property
     def origin(self) -> tuple[float, float] | None:
@@ -106,7 +108,16 @@ class Plume:
     @property
     def unseen(self) -> bool:
         """Whether the row says nothing of its site: it failed, or the scene could not have shown a plume there."""
-        return self.status == "failed" or (self.status == "no_plume" and bool(self.flags))
+        return self.status == "failed" or (self.status == "no_plume" and bool(set(self.flag_names) - {"assumed"}))
+
+    @property
+    def taken(self) -> dict[str, str]:
+        """The field `inputs`, by topic."""
+        return split_topics(self.inputs)
+
+    @property
+    def assumptions(self) -> list[str]:
+        return assumptions(self.taken.values())
 
     @property
     def remarks(self) -> dict[str, str]:
@@ -135,6 +146,10 @@ class Plume:
         """Set the remark on each topic; None withdraws it."""
         return replace(self, **remark_fields({**self.remarks, **remarks}))
 
+    def taking(self, **accounts: str | None) -> Plume:
+        """Set what was taken for each topic; None withdraws it."""
+        return replace(self, inputs=join_topics({**self.taken, **accounts}))
+
     def failed(self, reason: str) -> Plume:
         return replace(self.without(RATE_FIELDS), status="failed", **remark_fields({"failure": reason}))
 
@@ -144,7 +159,7 @@ class Plume:
 
     def as_origin(self) -> Plume:
         """The row without any result."""
-        return Plume(**{name: getattr(self, name) for name in ORIGIN_FIELDS})
+        return Plume(**{name: getattr(self, name) for name in ORIGIN_FIELDS}).taking(raster=None, row=None)
 
     def as_row(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in FIELDS}
@@ -174,4 +189,7 @@ RATE_FIELDS = tuple(name for name in FIELDS if name.endswith("_kg_h"))
 WIND_FIELDS = ("wind_m_s", "wind_sd_m_s", "wind_from_deg", "wind_source", "wind_spread_m_s")
 
 # What a row keeps when it is masked again, and what a user's own layer may supply.
-ORIGIN_FIELDS = ("plume_id", "source_id", "origin_lon", "origin_lat", *WIND_FIELDS, "elevation_m", "acquired", "note")
+ORIGIN_FIELDS = (
+    *("plume_id", "source_id", "origin_lon", "origin_lat", *WIND_FIELDS),
+    *("elevation_m", "acquired", "note", "gas", "inputs"),
+)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from enum import IntEnum
@@ -57,6 +58,10 @@ class SceneInfo:
     clipped: bool = False  # its low values were set to a floor, as a sparse retrieval's are
     cutout: str | None = None  # cut to a plume's "mask", or to a looser "outline" that holds no background either
     remark: str | None = None
+    unit_factor: float = 1.0  # from the stored values to `unit`, as for g/m²
+    gas_known: bool = True  # or only taken for methane
+    inputs: str | None = None  # the words of an `Account` of how it is read
+    made_from: str | None = None  # and of how it was retrieved, which the file keeps
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,6 +107,7 @@ class SceneSource:
     """Something to cut windows from: this scene in memory, or in a subclass a file."""
 
     name = ""
+    recorded: Mapping[str, str | None] = {}  # the settings without which the file would be read otherwise
 
     def __init__(self, scene: Scene) -> None:
         self._scene, self.grid, self.info = scene, scene.grid, scene.info

@@ -16,6 +16,8 @@ class SwirBands:
     edges_nm: tuple[tuple[float, float], ...] = ()  # where the absorption table has no measured response
     colours: tuple[str, ...] = ()  # red, green and blue
     counts_per_reflectance: float | None = None  # in its raw numbers, once their offset is added
+    raw_offset: float = 0.0  # which is this, where they have one
+    node_hour: float | None = None  # the local time at which it crosses the equator
 
 
 _WORLDVIEW3 = SwirBands(
@@ -25,7 +27,12 @@ _WORLDVIEW3 = SwirBands(
     ((1195, 1225), (1550, 1590), (1640, 1680), (1710, 1750), (2145, 2185), (2185, 2225), (2235, 2285), (2295, 2365)),
 )
 _SENTINEL2 = SwirBands(
-    ("B11", "B12"), {2: (1, 2), 12: (11, 12), 13: (12, 13)}, colours=("B4", "B3", "B2"), counts_per_reflectance=1e4
+    ("B11", "B12"),
+    {2: (1, 2), 12: (11, 12), 13: (12, 13)},
+    colours=("B4", "B3", "B2"),
+    counts_per_reflectance=1e4,
+    raw_offset=-1000,
+    node_hour=10.5,
 )
 _SENTINEL2C = replace(_SENTINEL2, edges_nm=((1566.3, 1656.6), (2100.5, 2283.7)))
 _LANDSAT = SwirBands(
@@ -33,6 +40,8 @@ _LANDSAT = SwirBands(
     {2: (1, 2), **dict.fromkeys(range(7, 12), (6, 7))},
     colours=("B4", "B3", "B2"),
     counts_per_reflectance=5e4,
+    raw_offset=-5000,
+    node_hour=10.2,
 )
 
 

@@ -6,7 +6,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timezone, tzinfo
 from functools import cached_property
 from typing import Any
@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from . import cell_parsing
+from .account import Account
 from .errors import InputError
 
 __all__ = ["Screen", "Table", "plain_name"]
@@ -32,6 +33,10 @@ class Table:
     columns: dict[str, list[Any]]
     lines: list[int]
     default_decimal: str | None = "."
+    units: dict[str, str] = field(default_factory=dict)  # by column, from a row under the header
+    given_units: dict[str, str] = field(default_factory=dict)  # by kind, from parameters
+    preamble: Sequence[Sequence[str]] = ()  # the rows above the header
+    account: Account = field(default_factory=Account)
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -54,6 +59,14 @@ class Table:
             raise InputError(f"{self.name} has two fields named '{column}'. Rename one of them.")
         return column
 
+    def apart(self) -> Table:
+        """The same table, with an account of its own for what is read next."""
+        return replace(self, account=self.account.part())
+
+    def holding(self, name: str, cells: list[Any]) -> Table:
+        """One column of new cells, which are read by this table's conventions."""
+        return replace(self, columns={name: cells}, default_decimal=self._decimal)
+
     def cells(self, name: str) -> list[Any]:
         return self.columns[self.require(name)]
 
@@ -73,6 +86,9 @@ class Table:
     def texts(self, name: str) -> list[str | None]:
         return [cell_parsing.text(cell) for cell in self.cells(name)]
 
+    def labels(self, name: str) -> list[str | None]:
+        return [cell_parsing.label(cell) for cell in self.cells(name)]
+
     def numbers(self, name: str) -> np.ndarray:
         """NaN where a cell is empty or no number."""
         column = self.cells(name)
@@ -85,8 +101,16 @@ class Table:
         return np.array(values, float)
 
     def outcomes(self, name: str) -> np.ndarray:
-        """1 for yes, 0 for no, NaN for anything else."""
-        return np.array([cell_parsing.outcome(cell) for cell in self.cells(name)], float)
+        """1 for yes, 0 for no, NaN for anything else. In a column of estimates, to have one is a yes."""
+        cells = self.cells(name)
+        outcomes = np.array([cell_parsing.outcome(cell) for cell in cells], float)
+        numbers = np.array([cell_parsing.number(cell) for cell in cells], float)
+        # Codes such as 2 for "unsure" are few, and estimates are many.
+        if np.unique(numbers[numbers > 1]).size < 3:
+            return outcomes
+        self.account.say(f"outcome from {name}, where an estimate above zero is a detection and none a miss")
+        blank = [not text or cell_parsing.is_missing(text) or text.upper() == "ND" for text in self.texts(name)]
+        return np.where(numbers > 0, 1, np.where((numbers <= 0) | blank, 0, outcomes))
 
     def seconds(self, name: str, zone: tzinfo = timezone.utc) -> np.ndarray:
         """Seconds since 1970 in UTC, NaN for no time. `zone` applies to times that name none."""

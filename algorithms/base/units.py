@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import math
 import re
 from typing import Any
 
 from .errors import InputError
+from .unit_grammar import Unit, read_unit, words_of
 
 __all__ = [
     "GASES",
@@ -15,7 +17,9 @@ __all__ = [
     "SECONDS_PER_HOUR",
     "UNITS",
     "UNIT_LABELS",
+    "column_unit",
     "convert",
+    "gas_named",
     "mol_m2_per_ppb",
     "noise_mol_m2",
     "parse_unit",
@@ -35,12 +39,10 @@ _PPM_M_PER_PPB = 8.0
 UNIT_LABELS = {"ppm_m": "ppm·m", "ppb": "ppb", "mol_m2": "mol/m²", "mmol_m2": "mmol/m²", "kg_m2": "kg/m²"}
 UNITS = tuple(UNIT_LABELS)
 
-_SPELLINGS = {
-    "ppm_m": r"(ppmv?|partspermillion)x?(m|meters?|metres?)",
-    "ppb": r"ppbv?|partsperbillion|nmol(/|per)mol|nmolmol-1|1e-0?9",
-    "mol_m2": r"mol(es?)?((/|per)?m2|m-2)",
-    "mmol_m2": r"mmol((/|per)?m2|m-2)",
-    "kg_m2": r"kg((/|per)?m2|m-2)",
+_GAS_NAMES = {
+    "ch4": r"[xd]?ch ?4(enh|plm|er)?|m[eé]than?e?|metano|natural gas",
+    "co2": r"[xd]?co ?2(enh|plm)?|carbon ?dioxide|kohlen(stoff)?dioxid|di[oó]x[iy]d[eo] de carbon[eo]",
+    "other": r"n2o|no2|nox|so2|nh3|c2h6|h2s|ethane|ammonia|nitrous oxide|nitrogen dioxide|carbon monoxide",
 }
 
 _GAS_CONSTANT = 8.314462618
@@ -48,11 +50,26 @@ _GRAVITY = 9.80665
 _AIR_MOLAR_MASS_KG = 0.0289644
 
 
+def column_unit(unit: Unit | None) -> tuple[str, float] | None:
+    """One of `UNITS`, and the factor that leads to it. A bare ppm is none: it is too often a slip for ppm·m."""
+    if unit is None or (unit.base == "ppb" and unit.factor >= 1000):
+        return None
+    if unit.base == "mol_m2" and math.isclose(unit.factor, 1e-3):
+        return "mmol_m2", 1.0
+    return unit.base, 1.0 if math.isclose(unit.factor, 1) else unit.factor
+
+
 def parse_unit(text: str) -> str | None:
-    """Return the unit that `text` spells, such as "ppm m" or "mol m-2", or None."""
-    plain = text.lower().translate(str.maketrans("²⁻−×", "2--x"))
-    plain = re.sub(r"[\s_*^·⋅.()\[\]{}]|ch4|co2|-(?!\d)", "", plain)
-    return next((unit for unit, spelling in _SPELLINGS.items() if re.fullmatch(spelling, plain)), None)
+    """Return the one of `UNITS` that `text` spells, such as "ppm m" or "mol m-2", or None."""
+    name, factor = column_unit(read_unit(text, "column")) or (None, 1)
+    return name if factor == 1 else None
+
+
+def gas_named(text: str | None) -> str | None:
+    """ch4, co2, or other for another gas; None where the text names none, or several."""
+    words = " ".join(words_of(text or "")).lower()
+    named = [gas for gas, names in _GAS_NAMES.items() if re.search(rf"\b({names})\b", words)]
+    return named[0] if len(named) == 1 else None
 
 
 def convert(value: float, unit: str, to: str = "ppm_m", gas: str = "ch4") -> float:

@@ -36,6 +36,7 @@ class Wind:
     )
     wind_source: str = option("given", "Wind source", "For the record.", kind=str, step="record")
     wind_spread: float | None = option(None, "Wind spread (m/s)", "Over three hours.", low=0, high=60, step="record")
+    wind_inputs: str | None = option(None, "Wind's columns and units", "For the record.", kind=str, step="record")
     wind_mast: bool = option(
         False, "Wind is from a mast", "The speed given was measured at the site, by an anemometer.", step="wind"
     )

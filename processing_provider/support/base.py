@@ -7,6 +7,7 @@ lists them whatever is installed.
 from __future__ import annotations
 
 import inspect
+import traceback
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -101,6 +102,12 @@ class Algorithm(QgsProcessingAlgorithm):
             check_spelling(run)
             check_outputs(run)
             return run.results(self.execute(run))
-        except (PlumeworksError, ImportError, MemoryError) as error:
+        except QgsProcessingException:
+            raise
+        except Exception as error:
             message = explain(error)
+            if not isinstance(error, (PlumeworksError, ImportError, MemoryError)):
+                run.feedback.pushDebugInfo("".join(traceback.format_tb(error.__traceback__)))
+        finally:
+            run.log_accounts()
         raise QgsProcessingException(message)

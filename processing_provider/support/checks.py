@@ -19,7 +19,7 @@ def check_values(run: Run) -> None:
         if definition.type() in ("number", "enum", "boolean"):
             run.value(name)
         # Our readers open more than QGIS does, and say why when they cannot.
-        elif definition.type() == "multilayer" or run.existing_file(name):
+        elif definition.type() == "multilayer" or run.raster_path(name):
             continue
         elif not definition.checkValueIsAcceptable(raw, run.context):
             problem = f"cannot be opened or read: {raw}" if run.given(name) else "is missing"

@@ -71,6 +71,11 @@ def text(name: str, label: str, help: str, default: str | None = None, advanced:
     return described(QgsProcessingParameterString(name, label, default, optional=True), help, advanced)
 
 
+def units(name: str, of: str, usual: str) -> Any:
+    like = {"kg/h": "t/h, g/s or scfh", "m/s": "mph, km/h or knots"}[usual]
+    return text(name, f"Unit of {of}", f"Such as {like}. Empty: as the table says, else {usual}.", advanced=True)
+
+
 def file(name: str, label: str, help: str, optional: bool = True, advanced: bool = False) -> Any:
     return described(QgsProcessingParameterFile(name, label, optional=optional), help, advanced)
 

@@ -23,16 +23,31 @@ def origins() -> list[Any]:
     ]
 
 
-def plumes() -> Any:
-    return p.layer("PLUMES", "Plumes", "Polygons from the mask step, or drawn by hand.", p.POLYGONS)
+def plumes() -> list[Any]:
+    help = "What is left empty here is as each row records it: the band, the unit, a dual plume, a calibration."
+    return [
+        p.layer("PLUMES", "Plumes", "Polygons from the mask step, or drawn by hand.", p.POLYGONS),
+        p.switch("AS_RECORDED", "Keep each row's settings", help, True, advanced=True),
+    ]
 
 
 def wind(parent: str) -> list[Any]:
     return [
         *p.of_options(Wind, "wind"),
-        p.field("WIND_FIELD", "Wind speed field", "In m/s. WIND_SPEED fills its empty cells.", parent),
-        p.field("WIND_SD_FIELD", "Wind error field", "1σ, in m/s.", parent, advanced=True),
-        p.field("WIND_FROM_FIELD", "Wind direction field", "In degrees from north.", parent, advanced=True),
+        p.field(
+            "WIND_FIELD",
+            "Wind speed field",
+            "In m/s, or the unit that it states. WIND_SPEED fills its empty cells.",
+            parent,
+        ),
+        p.field("WIND_SD_FIELD", "Wind error field", "1σ, in the speed's unit or its own.", parent, advanced=True),
+        p.field(
+            "WIND_FROM_FIELD",
+            "Wind direction field",
+            "In degrees from north, or compass points.",
+            parent,
+            advanced=True,
+        ),
         *p.of_options(WindSource),
     ]
 

@@ -1,72 +1,36 @@
-"""Plume layers and origins, in and out."""
+"""Plume layers, written and logged."""
 
 from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 from typing import Any
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsWkbTypes
-from rasterio.crs import CRS
 
-from ...algorithms.base import grid as grids
-from ...algorithms.base.errors import InputError
-from ...algorithms.base.plume import FIELDS, Plume
+from ...algorithms.base.account import Account
+from ...algorithms.base.plume import FIELDS, ORIGIN_FIELDS, Plume
 from ...algorithms.base.rounding import with_error
 from ...algorithms.base.scene import SceneSource
-from ...algorithms.formats.tables.plume_table import ALIASES, own_columns, plumes_of
+from ...algorithms.formats.tables.plume_table import is_ours, own_columns
 from ...algorithms.science.vetting.checks import flag_words
 from ...algorithms.workflows.plumes.analysis import require_one
 from ...algorithms.workflows.plumes.images import ProbabilityMaps, write_segmented
-from .features import crs_of, geometry_of, make_feature, make_fields, outline_of, wkt_of
-from .rasters import point_lonlat
+from .carried import carried_fields
+from .features import crs_of, geometry_of, make_feature, make_fields
 from .run import Run
-from .tables import Rows, carried_fields, load_rows
+from .tables import Rows
 
 _LOGGED_ROWS = 20
 
 
-def plumes_of_rows(rows: Rows, centres: bool = False) -> list[Plume]:
-    """Points give origins and polygons outlines. With `centres`, a polygon without an origin gives its own."""
-    plumes = list(plumes_of(rows.table))
-    if any(not geometry.isEmpty() for geometry in rows.geometries) and not rows.crs.isValid():
-        raise InputError(f"{rows.table.name} has no CRS. Assign it one (Vector > Data Management).")
-    points = {}
-    for row, geometry in enumerate(rows.geometries):
-        if geometry.isEmpty():
-            continue
-        plumes[row] = replace(plumes[row], outline=outline_of(geometry, rows.crs))
-        if plumes[row].outline is None or (centres and plumes[row].origin is None):
-            point = geometry.centroid().asPoint()
-            points[row] = point.x(), point.y()
-    if points:
-        lonlat = grids.reproject(CRS.from_wkt(wkt_of(rows.crs)), grids.WGS84, *zip(*points.values()))
-        for row, lon, lat in zip(points, *lonlat):
-            plumes[row] = replace(plumes[row], origin_lon=float(lon), origin_lat=float(lat))
-    return plumes
-
-
-def load_plumes(run: Run, name: str, centres: bool = False) -> tuple[list[Plume], Rows]:
-    rows = load_rows(run, name, ("plume_id", "origin_lon", *ALIASES["origin_lon"]))
-    return plumes_of_rows(rows, centres), rows
-
-
-def load_masks(run: Run) -> tuple[list[Plume], Rows]:
-    """PLUMES. A row that failed with its polygon intact, say for want of a wind, gets another try."""
-    plumes, rows = load_plumes(run, "PLUMES")
-    again = (p.revived() if p.status == "failed" and p.outline else p for p in plumes)
-    return list(again), rows
-
-
-def load_origins(run: Run, source: SceneSource) -> tuple[list[Plume], Rows | None]:
-    if run.given("ORIGIN") == run.given("ORIGINS"):
-        raise InputError("Give either ORIGIN, a point, or ORIGINS, a layer.")
-    if run.given("ORIGINS"):
-        plumes, rows = load_plumes(run, "ORIGINS", centres=True)
-        return [plume.as_origin() for plume in plumes], rows
-    lon, lat = point_lonlat(run, "ORIGIN", source.grid)
-    return [Plume(origin_lon=lon, origin_lat=lat)], None
+def log_inputs(run: Run, plume: Plume) -> None:
+    """Add a row's accounts to the run's, up to a number that people would read."""
+    for topic, words in plume.taken.items():
+        if topic in ("raster", "time", "wind") and len(run.accounts) < _LOGGED_ROWS:
+            name = topic.capitalize()
+            if not any(account.words == words for _, account in run.accounts):
+                run.accounts.append((name, Account.of(words)))
 
 
 def describe(plume: Plume) -> str:
@@ -82,6 +46,7 @@ def _logged(run: Run, plumes: Iterable[Plume]) -> Iterator[Plume]:
     counts: Counter[str] = Counter()
     for row, plume in enumerate(plumes):
         counts[plume.status] += 1
+        log_inputs(run, plume)
         if row < _LOGGED_ROWS:
             (run.warn if plume.status == "failed" else run.log)(describe(plume))
         yield plume
@@ -98,7 +63,9 @@ def write_plumes(
     """Write OUTPUT, and log what it holds. `extras` holds each plume's row of `rows`, whose other fields are kept."""
     carried = {}
     if rows:
-        replaced = [column for field, column in own_columns(rows.table).items() if field.startswith(column)]
+        sampled = "wind_source" in rows.table.columns
+        ours = FIELDS if is_ours(rows.table) else set(ORIGIN_FIELDS) - {"gas", "gas" if sampled else "inputs"}
+        replaced = [name for field, name in own_columns(rows.table).items() if field in ours and field.startswith(name)]
         carried = carried_fields(rows, FIELDS, replaced)
     fields = make_fields({}, [*make_fields(FIELDS), *carried.values()])
     features = (

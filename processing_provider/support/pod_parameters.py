@@ -28,7 +28,7 @@ def noise(name: str = "NOISE", label: str = "Noise") -> Any:
 
 
 def noise_units() -> Any:
-    help = "Empty: as the noise field's name ends, such as noise_ppb; else mol_m2."
+    help = "Empty: as the noise field says, such as noise_ppb; else mol_m2."
     return p.choice("NOISE_UNITS", "Unit of the noise", help, UNITS, None)
 
 
@@ -38,7 +38,8 @@ def resolution(name: str = "RESOLUTION", label: str = "Resolution (m)") -> Any:
 
 def condition_fields() -> list[Any]:
     return [
-        p.field("WIND_FIELD", "Wind speed field", "In m/s."),
+        p.field("WIND_FIELD", "Wind speed field", "In m/s, or the unit that it states."),
+        p.units("WIND_UNITS", "the wind field", "m/s"),
         p.field("NOISE_FIELD", "Noise field", "1σ of one pixel, in NOISE_UNITS."),
         p.field("RESOLUTION_FIELD", "Resolution field", "In m."),
     ]

@@ -23,8 +23,10 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
+from ...algorithms.base.account import Account, assumptions
 from ...algorithms.base.errors import Cancelled, InputError, OutputError
 from ...algorithms.base.options import Option, options_of
+from ...algorithms.base.shown import GDAL_PREFIXES
 from ...algorithms.formats.outputs.atomic import write_text
 from .features import make_feature, make_fields, qgis_value
 from .styling import style_on_load
@@ -45,6 +47,7 @@ class Run:
     ) -> None:
         self.algorithm, self.parameters, self.context, self.feedback = (algorithm, parameters, context, feedback)
         self._written: dict[str, str] = {}
+        self.accounts: list[tuple[str, Account]] = []  # by input; they grow as it is read
 
     def get(self, kind: str, name: str, *more: Any) -> Any:
         """Call QGIS's parameterAs<kind>."""
@@ -69,6 +72,12 @@ class Run:
     def existing_file(self, name: str) -> str | None:
         """The value, if it is the path of a file or folder."""
         return self.raw_text(name) if os.path.exists(self.raw_text(name)) else None
+
+    def raster_path(self, name: str) -> str | None:
+        """Or GDAL's name for a part of a file."""
+        return (
+            self.raw_text(name) if self.raw_text(name).upper().startswith(GDAL_PREFIXES) else self.existing_file(name)
+        )
 
     def layer(self, name: str) -> Any:
         """The parameter's layer, if QGIS can open one."""
@@ -138,6 +147,11 @@ class Run:
     def warn(self, *lines: str) -> None:
         for line in lines:
             self.feedback.pushWarning(line)
+
+    def log_accounts(self) -> None:
+        """Say what was taken from each input, and warn of each guess."""
+        self.log(*dict.fromkeys(f"{name}: {account.facts}." for name, account in self.accounts if account.facts))
+        self.warn(*dict.fromkeys(assumptions(account.words for _, account in self.accounts)))
 
     def raster_output(self, name: str, style: str | None = "enhancement") -> str:
         """Where to write a raster."""

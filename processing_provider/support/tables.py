@@ -1,12 +1,14 @@
-"""A layer or file parameter as a `Table`, and results written back beside its fields.
+"""A layer or file parameter as a `Table`.
 
 CSV and xlsx files go through our own reader, which copes with more of the ways that people save them.
 """
 
 from __future__ import annotations
 
+import codecs
 import math
-from collections.abc import Collection, Mapping, Sequence
+import re
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from itertools import compress
 from pathlib import Path
@@ -16,7 +18,6 @@ from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsExpression,
     QgsField,
-    QgsFields,
     QgsGeometry,
     QgsProcessingFeatureSource,
     QgsProcessingFeatureSourceDefinition,
@@ -27,11 +28,16 @@ from qgis.core import (
 from qgis.core import QgsFeatureRequest as Request
 
 from ...algorithms.base import cell_parsing
+from ...algorithms.base.account import sentences
 from ...algorithms.base.errors import InputError
 from ...algorithms.base.table import Screen, Table
+from ...algorithms.base.unit_grammar import words_of
 from ...algorithms.formats.tables.spreadsheets import TABLE_SUFFIXES, read_table
 from .features import make_feature, make_field, make_fields, plain_value
 from .run import Run
+
+_CODE_WORDS = set("id no nr number code name site well pad api version label tag ref lease section note source".split())  # noqa: SIM905
+_UNIT_PARAMETERS = {"speed": "WIND_UNITS", "rate": "RATE_UNITS"}
 
 
 @dataclass(frozen=True)
@@ -58,11 +64,36 @@ class Rows:
         """The column that each field parameter names, or None."""
         return [self.column(run.value(name)) for name in parameters]
 
+    @property
+    def taken(self) -> list[str]:
+        """What has been read so far, as sentences for a report."""
+        return sentences(self.table.name, self.table.account)
+
+    def repeated(self, rows: Sequence[int], geometries: list[QgsGeometry]) -> Rows:
+        """These rows, some of them several times, with new geometries."""
+        columns = {name: [cells[row] for row in rows] for name, cells in self.table.columns.items()}
+        table = replace(self.table, columns=columns, lines=[self.table.lines[row] for row in rows])
+        return replace(self, table=table, values=[self.values[row] for row in rows], geometries=geometries)
+
     def select(self, keep: Sequence[bool]) -> Rows:
         values, geometries = list(compress(self.values, keep)), list(compress(self.geometries, keep))
         left_out = self.filtered_out + len(keep) - len(values)
         table = self.table.select(keep)
         return replace(self, table=table, values=values, geometries=geometries, filtered_out=left_out)
+
+
+def _are_codes(name: str, texts: Sequence[str | None], numbers: Sequence[float]) -> bool:
+    """Whether numbers such as 1.10 and 1E5 are names, which would not read back as they were."""
+    changed = [
+        text for text, value in zip(texts, numbers) if text and text != cell_parsing.text(value) and value == value
+    ]
+    if not changed:
+        return False
+    named = _CODE_WORDS & {word.lower() for word in words_of(name)[-1:]}
+    versions = all(re.fullmatch(r"\d+\.\d\d?", text) for text in changed) and any(
+        text[:-1] in texts for text in changed if text[-2] != "."
+    )
+    return bool(named) or versions or any(re.fullmatch(r"\d+E\d+", text) for text in changed)
 
 
 def _typed(table: Table, name: str) -> tuple[type, Sequence[Any]]:
@@ -76,6 +107,8 @@ def _typed(table: Table, name: str) -> tuple[type, Sequence[Any]]:
         code = text and (isinstance(cell, bool) or len(text) > 15 or text[0] == "0") and text.isalnum()
         if (code and text != "0") or (text and math.isnan(value) and not cell_parsing.is_missing(text)):
             return str, texts
+    if _are_codes(name, texts, numbers):
+        return str, texts
     return (float, numbers) if any(texts) else (str, texts)
 
 
@@ -110,9 +143,36 @@ def rows_of_source(source: Any, request: Request | None = None) -> Rows:
     )
 
 
+def _chosen_encoding(layer: QgsVectorLayer) -> str | None:
+    """The layer's, unless that is only QGIS's default."""
+    in_address = re.search(r"[?&]encoding=([\w-]+)", layer.source())
+    name = in_address[1] if in_address else layer.dataProvider().encoding()
+    try:
+        encoding = codecs.lookup(name.replace("Apple Roman", "macroman")).name
+    except LookupError:
+        return None
+    return None if encoding == "utf-8" else encoding
+
+
+def _with_file_units(run: Run, name: str, rows: Rows) -> Rows:
+    """QGIS takes a file's row of units for data, and a filter hides it."""
+    path = run.input_file(name)
+    if not path or Path(path).suffix.lower() not in TABLE_SUFFIXES:
+        return rows
+    try:
+        units = read_table(path, list(rows.table.columns)).units
+    except InputError:
+        return rows
+    rows = replace(rows, table=replace(rows.table, units=units))
+    first = {name: cells[0] for name, cells in rows.table.columns.items() if cells}
+    if units and first and all(first.get(name) in (unit, None) for name, unit in units.items()):
+        return replace(rows.select([row > 0 for row in range(len(rows.table))]), filtered_out=0)
+    return rows
+
+
 def _rows_of_file(run: Run, name: str, wanted: Sequence[str]) -> Rows | None:
     """None unless the parameter stands for a whole CSV or xlsx file."""
-    path, sheet, shown = run.input_file(name), None, []
+    path, sheet, shown, encoding = run.input_file(name), None, [], None
     if not path or Path(path).suffix.lower() not in TABLE_SUFFIXES:
         return None
     if not run.existing_file(name) and isinstance(layer := run.layer(name), QgsVectorLayer):
@@ -124,8 +184,8 @@ def _rows_of_file(run: Run, name: str, wanted: Sequence[str]) -> Rows | None:
         if partial or joined or layer.subsetString() or layer.isModified() or layer.isSpatial():
             return None
         sheet = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("layerName")
-        shown = layer.fields().names()
-    rows = rows_of_table(read_table(path, wanted, sheet))
+        shown, encoding = layer.fields().names(), _chosen_encoding(layer)
+    rows = rows_of_table(read_table(path, wanted, sheet, encoding))
     return replace(rows, shown_as=shown) if len(shown) == len(rows.table.columns) else rows
 
 
@@ -167,34 +227,14 @@ def load_rows(run: Run, name: str = "INPUT", hints: Sequence[str] = ()) -> Rows:
     rows = _rows_of_file(run, name, wanted)
     if rows is None:
         if (source := run.get("Source", name)) is None:
-            raise InputError(f"{name} cannot be opened as a layer: {run.raw_text(name)}. Is it truncated?")
-        rows = rows_of_source(source)
+            raise InputError(f"{name} cannot be opened as a layer: {run.raw_text(name)}. Is it truncated, or no table?")
+        rows = _with_file_units(run, name, rows_of_source(source))
     if not len(rows.table):
         raise InputError(f"{rows.table.name} has no rows. Check the layer, its filter and its selection.")
-    return _filtered(run, rows, run.value("FILTER")) if name == "INPUT" and run.given("FILTER") else rows
-
-
-def carried_fields(rows: Rows, ours: Collection[str], replaced: Collection[str] = ()) -> dict[int, QgsField]:
-    """The input's fields to write again, by position. One whose name we need becomes input_<name>."""
-    carried, taken = {}, {name.lower() for name in ours} | {"fid"}
-    for position, field in enumerate(rows.fields):
-        if field.name() not in replaced and not (field.name() == "fid" and rows.crs.isValid()):
-            carried[position] = copy = QgsField(field)
-            while copy.name().lower() in taken:
-                copy.setName(f"input_{copy.name()}")
-            taken.add(copy.name().lower())
-    return carried
-
-
-def write_beside(
-    run: Run, name: str, rows: Rows, columns: Mapping[str, tuple[type, Sequence[Any]]], replace_own: bool = False
-) -> None:
-    """Write the input's rows with more columns. With `replace_own`, they replace those of the same name."""
-    carried = carried_fields(rows, columns, columns if replace_own else ())
-    fields: QgsFields = make_fields({field: kind for field, (kind, _) in columns.items()}, carried.values())
-    added = zip(*(values for _, values in columns.values()))
-    features = (
-        make_feature(fields, [*(row[position] for position in carried), *more], geometry)
-        for row, more, geometry in zip(rows.values, added, rows.geometries)
-    )
-    run.write_features(name, fields, features, rows.shape, rows.crs)
+    given = {kind: run.value(parameter) for kind, parameter in _UNIT_PARAMETERS.items() if run.given(parameter)}
+    rows = replace(rows, table=replace(rows.table, given_units=given))
+    run.accounts.append((rows.table.name, rows.table.account))
+    if name == "INPUT" and run.given("FILTER"):
+        rows = _filtered(run, rows, run.value("FILTER"))
+        rows.table.account.say(f"{rows.filtered_out} rows left out by the filter")
+    return rows

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
+from typing import Any
 from urllib.parse import quote
 
 from qgis.core import QgsApplication, QgsNetworkAccessManager
@@ -15,15 +18,15 @@ from ...algorithms.base.errors import InputError
 from ...algorithms.base.options import overridden
 from ...algorithms.base.plume import WIND_FIELDS, Plume
 from ...algorithms.base.wind import Wind
-from ...algorithms.formats.tables.plume_table import numbers_or_none
+from ...algorithms.formats.tables.row_winds import WindFields, row_winds
 from ...algorithms.formats.weather.wind_source import OPEN_METEO_TERMS, SERVICES, Network, WindSource
-from ...algorithms.workflows.plumes.analysis import each
-from ...algorithms.workflows.wind.row_wind import with_wind, without_stale_wind
+from ...algorithms.workflows.plumes.analysis import each, require_one
+from ...algorithms.workflows.wind.row_wind import with_wind, with_wind_of_its_day, without_stale_wind
 from ...algorithms.workflows.wind.sampler import WindSampler
 from .run import Run
 from .tables import Rows
 
-_FIELDS = {"WIND_FIELD": "wind_speed", "WIND_SD_FIELD": "wind_sd", "WIND_FROM_FIELD": "wind_from"}
+_FIELDS = ("WIND_FIELD", "WIND_SD_FIELD", "WIND_FROM_FIELD")
 
 
 def qgis_network(source: WindSource) -> Network:
@@ -57,27 +60,40 @@ def sample(run: Run, source: WindSource, plumes: Sequence[Plume], time: datetime
         return each(plumes, lambda plume: sampler.sampled(plume, time), run.progress)
 
 
+def _field_winds(run: Run, rows: Rows | None, count: int) -> Iterable[tuple[dict[str, Any], str | None]]:
+    named = [parameter for parameter in _FIELDS if run.given(parameter)]
+    if named and rows is None:
+        raise InputError(f"{named[0]} needs a layer of origins. With one ORIGIN, give numbers.")
+    return row_winds(rows.table, WindFields(*rows.chosen(run, *_FIELDS))) if rows and named else [({}, None)] * count
+
+
+def _blown(plume: Plume, given: Wind, own: dict[str, Any], words: str | None, time: datetime | None) -> Plume:
+    speed = own.get("wind_m_s")
+    try:
+        if speed is not None and math.isnan(speed):
+            raise InputError(f"{words}. Mend that cell, or empty it.")
+        values = {"wind_speed": speed, "wind_sd": own.get("wind_sd_m_s"), "wind_from": own.get("wind_from_deg")}
+        plume = with_wind(plume, overridden(given, values | {"wind_inputs": words}))
+    except InputError as error:
+        return plume.without(["wind_m_s"]).failed(str(error))
+    return plume if speed is None else with_wind_of_its_day(plume, time)
+
+
 def apply_wind(run: Run, plumes: Sequence[Plume], rows: Rows | None, time: datetime | None) -> list[Plume]:
     """The wind comes from a file or service, else the fields, else the numbers, else the rows themselves."""
     source, wind = wind_source(run), run.build(Wind)
-    plumes = [without_stale_wind(plume, time) for plume in plumes]
+    require_one(plumes)
+    if run.given("WIND_FIELD") and wind.wind_speed is not None:
+        wind = replace(wind, wind_inputs=f"WIND_SPEED, since {run.value('WIND_FIELD')} is empty")
+    plumes = each(plumes, lambda plume: without_stale_wind(plume, time))
     if source.chosen:
-        plumes = sample(run, source, [plume.without(WIND_FIELDS) for plume in plumes], time)
-    columns = {}
-    for parameter, name in _FIELDS.items():
-        if run.given(parameter):
-            if rows is None:
-                raise InputError(f"{parameter} needs a layer of origins. With one ORIGIN, give numbers.")
-            columns[name] = numbers_or_none(rows.table, str(rows.column(run.value(parameter))))
-
-    def blown(row: int, plume: Plume) -> Plume:
-        try:
-            return with_wind(plume, overridden(wind, {name: values[row] for name, values in columns.items()}))
-        except InputError as error:
-            return plume.without(["wind_m_s"]).failed(str(error))
-
-    plumes = [blown(row, plume) for row, plume in enumerate(plumes)]
+        plumes = sample(run, source, each(plumes, lambda plume: plume.without(WIND_FIELDS)), time)
+    plumes = [
+        plume if plume.status == "failed" else _blown(plume, wind, own, words, time)
+        for plume, (own, words) in zip(plumes, _field_winds(run, rows, len(plumes)))
+    ]
     if all(plume.wind_m_s is None for plume in plumes):
         reason = next((plume.message for plume in plumes if plume.status == "failed"), None)
-        raise InputError(reason or "There is no wind speed. Give WIND_SPEED, WIND_FIELD or WIND_FILE.")
+        why = f" ({plumes[0].taken['wind']})" if "wind" in plumes[0].taken else ""
+        raise InputError(reason or f"There is no wind speed{why}. Give WIND_SPEED, WIND_FIELD or WIND_FILE.")
     return plumes

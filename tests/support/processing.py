@@ -36,7 +36,7 @@ def run_algorithm(name, feedback=None, **parameters):
     results, done = algorithm.run(parameters, context, feedback) if accepted else ({}, False)
     if not done:
         message = message or " ".join(feedback.errors)
-        assert "Traceback" not in message, message
+        assert "Traceback" not in message and "Unexpected" not in message, message
         raise Refused(message)
     return {key: plain_value(value) for key, value in results.items()} | {"log": feedback.textLog()}
 

@@ -67,13 +67,13 @@ def geos_fp(folder, hour):
     )
 
 
-def grib(path, hour, u, v, crs, transform, centre=7):
-    """The 80 m wind comes first, as a decoy. The time is a run at 12:00 plus a forecast step."""
+def grib(path, hour, u, v, crs, transform, centre=7, began=12):
+    """The 80 m wind comes first, as a decoy. The time is the run's beginning plus a forecast step."""
     fields = [(2, 80, u + 9), (3, 80, v + 9), (2, 10, u), (3, 10, v)]
-    options = {"DISCIPLINE": 0, "IDS": f"CENTER={centre} REF_TIME=2023-06-01T12:00:00Z SIGNF_REF_TIME=1"}
+    options = {"DISCIPLINE": 0, "IDS": f"CENTER={centre} REF_TIME=2023-06-01T{began}:00:00Z SIGNF_REF_TIME=1"}
     for band, (number, height, _) in enumerate(fields, 1):
         options[f"BAND_{band}_PDS_PDTN"] = 0
-        template = f"2 {number} 2 0 83 0 0 1 {hour - 12} 103 0 {height} 255 0 0"
+        template = f"2 {number} 2 0 83 0 0 1 {hour - began} 103 0 {height} 255 0 0"
         options[f"BAND_{band}_PDS_TEMPLATE_ASSEMBLED_VALUES"] = template
     with rasterio.open("", "w+", "MEM", *u.shape[::-1], 4, crs, transform, "float32") as memory:
         memory.write(np.float32([values for *_, values in fields]))
@@ -81,13 +81,13 @@ def grib(path, hour, u, v, crs, transform, centre=7):
     return path
 
 
-def hrrr(folder, hour, u, lon, lat, grid_relative=True):
+def hrrr(folder, hour, u, lon, lat, grid_relative=True, began=12):
     """Eleven cells a side around a place. Only the central nine average to u; v is 0."""
     (x,), (y,) = rasterio.warp.transform("EPSG:4326", HRRR, [lon], [lat])
     field = np.full((11, 11), 40.0)
     field[4:7, 4:7] = u + np.array([[-1, -1, -1], [-1, 8, -1], [-1, -1, -1]]) / 4
     transform = Affine(3000, 0, x - 16_500, 0, -3000, y + 16_500)
-    path = grib(folder / f"hrrr.t{hour}z.grib2", hour, field, 0 * field, HRRR, transform)
+    path = grib(folder / f"hrrr.t{hour}z.grib2", hour, field, 0 * field, HRRR, transform, began=began)
     # Octet 47 of each Lambert grid section, which is 81 long, has the flag that GDAL's writer cannot set.
     data = bytearray(path.read_bytes())
     for section in re.finditer(b"\0\0\0\x51\x03", bytes(data)):

@@ -76,7 +76,8 @@ def real_emit_plume_from_click_to_row(d):
     load(d, Path(os.environ["EMIT"]), wind=6.05)
     assert d["sceneInfo"].text().startswith("ppm·m · EMIT") and not d["units"].isVisible()
     plume = picked(d, (113.26868, 37.9598))
-    assert d["rate"].text() == f"{plume.rate_kg_h:.0f} ± {plume.rate_sd_kg_h:.0f} kg/h" and "edge" in d["flags"].text()
+    assert d["rate"].text() == f"{round(plume.rate_kg_h, -2):.0f} ± {round(plume.rate_sd_kg_h, -2):.0f} kg/h"
+    assert "cut to its plume" in d["flags"].text()
     QTest.keyClicks(d["note"], "vent shaft")
     d["accept"].click()
     return saved(d)
@@ -95,7 +96,7 @@ def live_changes_equal_analyze_and_stale_ones_are_dropped(d):
     expected = analyze(SCENE, origin, 4.5, "carbonmapper", threshold=3, background="on")
     assert d.result().rate_kg_h == expected.rate_kg_h
     d.wait(lambda: "kg/h" in d["rate_worldview3"].text())
-    assert f"{analyze(SCENE, origin, 4.5, 'worldview3').rate_kg_h:.0f} ±" in d["rate_worldview3"].text()
+    assert f"{round(analyze(SCENE, origin, 4.5, 'worldview3').rate_kg_h, -1):.0f} ±" in d["rate_worldview3"].text()
     counts = [len(d.canvas.scene().items())]
     for action in (d["showRing"].toggle, d["showProbability"].toggle, lambda: d["windFrom"].setValue(270)):
         action()
@@ -158,7 +159,10 @@ def it_asks_only_for_what_is_missing(d):
     QTest.keyClick(d["coordinates"], Qt.Key.Key_Return)
     assert d.result().pixels > 100 and "wind" in d["rate"].text() and not d["accept"].isEnabled()
     d["windSpeed"].setValue(3)
-    assert math.isclose(d.result().rate_kg_h, analyze(SCENE, scenes.ORIGIN, 3).rate_kg_h, rel_tol=1e-3)
+    assert math.dist(d.result().origin, scenes.ORIGIN) < 1e-6
+    assert math.isclose(
+        d.result().rate_kg_h, analyze(SCENE, d.result().origin, 3, "massbalance").rate_kg_h, rel_tol=1e-3
+    )
     d.iface.addRasterLayer(str(scenes.write(WORK / "photo.tif", VALUES[None].repeat(3, 0).astype("u1"))), "photo")
     assert d["scene"].currentLayer().name() == "bare"
     d.iface.addRasterLayer(str(SCENE), "next")
@@ -232,7 +236,8 @@ def wind_from_a_file_and_a_detection_limit(d):
     d.dock.winds.look_up(WindSource(str(weather.era5(WORK / "era5.nc"))))
     picked(d, scenes.lonlat(30, 30))
     d.wait(lambda: d.result().q90_kg_h)
-    assert math.isclose(d.result().wind_m_s, math.hypot(*weather.model_wind(17.75, *d.result().origin)), rel_tol=1e-4)
+    before, after = (math.hypot(*weather.model_wind(hour, *d.result().origin)) for hour in (17, 18))
+    assert math.isclose(d.result().wind_m_s, 0.25 * before + 0.75 * after, rel_tol=1e-4)
     assert "era5.nc" in d["windSource"].text() and "model ghgsat" in d["details"].text()
 
 

@@ -6,13 +6,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...base.account import Account
 from ...base.errors import InputError
 from ...base.table import Screen, Table
+from ...base.units import gas_named
 from ...science.pod.curve import probability
 from ...science.pod.distribution import Catalogue
 from ...science.pod.models import Conditions, PodModel
-from ..tables.plume_table import column_of
+from ..tables import quantities
+from ..tables.columns import resolve
+from ..tables.measures import has_numbers, measured
 from ..tables.releases import ConditionColumns, read_conditions
+from ..tables.totals import total_rows
+from ..tables.wind_columns import find_winds
 
 __all__ = ["RATE_COLUMNS", "CatalogueColumns", "read_catalogue"]
 
@@ -37,9 +43,17 @@ def _is(table: Table, column: str, value: str) -> np.ndarray:
     return np.array([(text or "").lower() == value for text in texts])
 
 
+def _drop_other_gases(table: Table, screen: Screen) -> None:
+    if column := resolve(table, quantities.GAS):
+        table.account.say(f"gas from {column}")
+        gases = {text: gas_named(text) for text in set(table.texts(column))}
+        for gas, words in (("co2", "CO2"), ("other", "not methane")):
+            screen.drop(np.array([gases[text] == gas for text in table.texts(column)]), f"the gas is {words}")
+
+
 def _sources(table: Table, column: str | None) -> np.ndarray:
     """A number for each row; a row without a source is its own."""
-    names = table.texts(column) if column else [None] * len(table)
+    names = table.labels(column) if column else [None] * len(table)
     numbers: dict[object, int] = {}
     return np.array([numbers.setdefault(name or row, len(numbers)) for row, name in enumerate(names)])
 
@@ -67,11 +81,16 @@ def read_catalogue(
     other: tuple[PodModel, Conditions] | None = None,
 ) -> tuple[Catalogue, str]:
     """Return the catalogue, and in words where its rates are from. `other` is another instrument."""
-    rate = table.require(columns.rate) if columns.rate else table.require(*RATE_COLUMNS)
-    rates, per_wind = table.numbers(rate), columns.per_wind or rate == _PER_WIND
-    screen.drop(_is(table, "gas", "co2"), "the gas is CO2")
+    named = columns.rate or resolve(table, quantities.RATE, lambda name: has_numbers(table, name), strict=True)
+    rate = table.require(named) if named else table.require(*RATE_COLUMNS)
+    rates, per_wind = measured(table, rate, "rate", "rate"), columns.per_wind or rate == _PER_WIND
+    screen.drop(total_rows(table), "a sum or mean of the others")
+    _drop_other_gases(table, screen)
     screen.drop(_is(table, "status", "failed"), "the analysis failed")
-    screen.drop(_is(table, "status", "no_plume") & ~_is(table, "flags", ""), "the scene could not see the site")
+    screen.drop(
+        _is(table, "status", "no_plume") & ~(_is(table, "flags", "") | _is(table, "flags", "assumed")),
+        "the scene could not see the site",
+    )
     looked = screen.keep.copy()
     screen.drop(_is(table, "review", "rejected"), "rejected in review")
     screen.need_positive(rates, rate)
@@ -79,12 +98,12 @@ def read_catalogue(
     given, variables = columns.conditions, model.variables if model else ()
     windy = per_wind or "wind_m_s" in variables or (other and "wind_m_s" in other[0].variables)
     usual_columns = {
-        "wind": (windy, column_of(table, "wind_m_s") or table.find("wind_mps")),
-        "noise": ("noise_mol_m2" in variables, table.find("noise_ppm_m")),
-        "resolution": ("resolution_m" in variables, table.find("pixel_m", "gsd")),
+        "wind": (windy, lambda: winds.column if (winds := find_winds(table, None)) else None),
+        "noise": ("noise_mol_m2" in variables, lambda: table.find("noise_ppm_m")),
+        "resolution": ("resolution_m" in variables, lambda: table.find("pixel_m", "gsd")),
     }
     chosen = {
-        name: (getattr(given, name) or usual) if needed else None for name, (needed, usual) in usual_columns.items()
+        name: (getattr(given, name) or usual()) if needed else None for name, (needed, usual) in usual_columns.items()
     }
     conditions = read_conditions(table, replace(given, **chosen), screen)
     if per_wind:
@@ -94,7 +113,10 @@ def read_catalogue(
     if conditions.wind_m_s is not None:
         screen.drop(conditions.wind_m_s == 0, "the wind is zero")
 
-    source_column = columns.source or column_of(table, "source_id")
+    source_column = columns.source or resolve(
+        table if columns.persistence else replace(table, account=Account()), quantities.SITE
+    )
+    table.account.say(*[f"source from {source_column}"] * bool(source_column))
     if columns.persistence and not source_column:
         raise InputError("Persistence weighting needs to know each plume's source. Give SOURCE_FIELD.")
     source = _sources(table, source_column)

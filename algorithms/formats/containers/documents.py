@@ -42,9 +42,10 @@ def read_bytes(path: str | Path, limit: int = MAX_DOCUMENT_BYTES) -> bytes:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
 
 
-def decode(data: bytes) -> str:
-    """Decode by the byte-order mark, else as UTF-16 or UTF-8 where it is that, else by Windows's code page."""
+def decode(data: bytes, given: str | None = None) -> str:
+    """Decode by the byte-order mark or as given, else as UTF-16 or UTF-8 if it is that, else by the code page."""
     encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
+    encoding = encoding or (None if data.startswith(codecs.BOM_UTF8) else given)
     head = data[:400]
     if not encoding and head.count(0) > len(head) // 3:
         encoding = "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"

@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 
 from ...base.errors import InputError
-from .raster import FILL_VALUE, reading
+from .failures import reading
+from .raster import FILL_VALUE
 
 __all__ = ["NetCDF", "Variable", "text_of"]
 

@@ -1,26 +1,28 @@
-"""Open a raster and read a band as true values, with GDAL's failures put into words."""
+"""Open a raster and read a band as true values."""
 
 from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import rasterio
-from rasterio._err import CPLE_BaseError
+import rasterio.shutil
 from rasterio.crs import CRS
 from rasterio.enums import ColorInterp, MaskFlags, Resampling
-from rasterio.errors import NotGeoreferencedWarning, RasterioError
+from rasterio.errors import CRSError, NotGeoreferencedWarning
+from rasterio.io import MemoryFile
 from rasterio.vrt import WarpedVRT
 from rasterio.windows import Window
 
 from ...base.errors import InputError
 from ...base.grid import Box, Grid
-from .documents import finite_number
+from ...base.shown import AS_STORED, GDAL_PREFIXES, Shown
+from .documents import finite_number, parse_xml
+from .failures import reading
 
 __all__ = [
     "FILL_VALUE",
@@ -30,30 +32,20 @@ __all__ = [
     "open_raster",
     "read_band",
     "read_on",
-    "reading",
     "refuse_picture",
+    "source_of",
     "tags_of",
+    "with_crs",
+    "without_ranges",
 ]
 
 # So common, and so often undeclared, that it always counts as no data.
 FILL_VALUE = -9999
 
 
-@contextmanager
-def reading(path: str | Path) -> Iterator[None]:
-    """Turn a library's failure to read `path` into an `InputError`."""
-    try:
-        yield
-    except (RasterioError, CPLE_BaseError, OSError, UnicodeDecodeError) as error:
-        raise InputError(
-            f"Cannot read {Path(path).name}: the file is truncated, damaged or of another format "
-            f"({error.__cause__ or error}). Copy or download it again."
-        ) from error
-
-
 def open_raster(path: str | Path, **options: Any) -> Any:
     name = str(path)
-    if not os.path.exists(name) and not name.upper().startswith(("/VSI", "NETCDF:", "HDF5:", "GPKG:")):
+    if not os.path.exists(name) and not name.upper().startswith(GDAL_PREFIXES):
         raise InputError(f"The file {name} does not exist. Check the path.")
     with reading(name), warnings.catch_warnings():
         # grid_of reports this as an error where it matters.
@@ -64,7 +56,15 @@ def open_raster(path: str | Path, **options: Any) -> Any:
 def grid_of(dataset: Any, crs: str | None = None) -> Grid:
     """The dataset's grid. `crs` overrides the file's."""
     name = Path(dataset.name).name
-    reference = CRS.from_user_input(crs) if crs else dataset.crs
+    try:
+        reference = CRS.from_user_input(crs) if crs else dataset.crs
+    except CRSError:
+        raise InputError(f"'{crs}' is no CRS. Write it like EPSG:32613.") from None
+    if dataset.transform.is_identity and (dataset.gcps[0] or dataset.rpcs):
+        raise InputError(
+            f"{name} is placed only by ground control points or RPCs. Warp it to a map grid first "
+            "(Raster > Projections > Warp)."
+        )
     if not reference or not (reference.is_geographic or reference.is_projected):
         raise InputError(
             f"{name} has no CRS, so ground areas are unknown. Assign one (Raster > Projections) and retry."
@@ -86,9 +86,36 @@ def on_grid(
     return files.enter_context(WarpedVRT(dataset, dtype="float32", nodata=np.nan, resampling=how, **source, **target))
 
 
+def source_of(dataset: Any, band: int) -> tuple[Path, int] | None:
+    """The one file and band behind a band of a VRT, which keeps neither their names nor their tags."""
+    sources = list(dataset.tags(band, ns="vrt_sources").values()) if dataset.driver == "VRT" else []
+    if len(sources) != 1:
+        return None
+    source = parse_xml(sources[0].encode(), dataset.name)
+    named, number = source.find("SourceFilename"), source.findtext("SourceBand") or "1"
+    if named is None or not number.isdigit():
+        return None
+    path = Path(dataset.name).parent / named.text if named.get("relativeToVRT") == "1" else Path(named.text)
+    return (path, int(number)) if path.is_file() and path.suffix.lower() != ".vrt" else None
+
+
+def with_crs(dataset: Any, crs: str | None, files: ExitStack) -> Any:
+    """A view of the dataset in which this CRS is assigned."""
+    if not crs:
+        return dataset
+    grid, view = grid_of(dataset, crs), files.enter_context(MemoryFile(filename=f"{Path(dataset.name).stem}.vrt"))
+    rasterio.shutil.copy(dataset, view.name, driver="VRT")
+    with rasterio.open(view.name, "r+") as editable:
+        editable.crs = grid.crs
+    return files.enter_context(rasterio.open(view.name))
+
+
 def tags_of(dataset: Any, band: int = 1) -> dict[str, str]:
     """The file's and the band's tags, with keys in lower case."""
     tags = dataset.tags() | dataset.tags(band)
+    if behind := source_of(dataset, band):
+        with open_raster(behind[0]) as source:
+            tags = tags_of(source, behind[1]) | tags
     return {key.lower().removeprefix("nc_global#"): value for key, value in tags.items()}
 
 
@@ -97,6 +124,10 @@ def number_tag(tags: dict[str, str], key: str) -> float | None:
 
 
 def refuse_picture(dataset: Any) -> None:
+    """And a container, which has no pixels of its own."""
+    if not dataset.count:
+        names = ", ".join(name.rpartition(":")[2] for name in dataset.subdatasets[:20]) or "none is a raster"
+        raise InputError(f"{Path(dataset.name).name} has no raster band of its own. Choose a sublayer: {names}.")
     colours = set(dataset.colorinterp)
     coloured = dataset.dtypes[0] == "uint8" and (dataset.count in (3, 4) or ColorInterp.red in colours)
     if ColorInterp.palette in colours or coloured:
@@ -106,7 +137,16 @@ def refuse_picture(dataset: Any) -> None:
         )
 
 
-def read_band(dataset: Any, band: int, box: Box, step: int = 1, limits: bool = False) -> np.ndarray:
+def without_ranges(values: np.ndarray, shown: Shown) -> np.ndarray:
+    """Set the user's nodata to NaN, in place."""
+    for low, high in shown.ranges:
+        values[(values >= np.float32(low)) & (values <= np.float32(high))] = np.nan
+    return values
+
+
+def read_band(
+    dataset: Any, band: int, box: Box, step: int = 1, limits: bool = False, shown: Shown = AS_STORED
+) -> np.ndarray:
     """Read float32 values with scale and offset applied and NaN for no data, every `step`th pixel.
 
     With `limits`, the ends of an integer type are no data too, but for an unsigned one's zero.
@@ -118,7 +158,10 @@ def read_band(dataset: Any, band: int, box: Box, step: int = 1, limits: bool = F
         missing = (raw == FILL_VALUE) if raw.dtype.kind in "if" and raw.itemsize > 1 else np.zeros(shape, bool)
         if MaskFlags.per_dataset in dataset.mask_flag_enums[band - 1]:
             missing |= dataset.read_masks(band, window=window, out_shape=shape) == 0
-    nodata = dataset.nodatavals[band - 1]
+        elif dataset.count > band and dataset.colorinterp[-1] == ColorInterp.alpha:
+            # GDAL takes it for a mask only in some types and layouts.
+            missing |= ~(dataset.read(dataset.count, window=window, out_shape=shape) > 0)
+    nodata = dataset.nodatavals[band - 1] if shown.keeps_declared else None
     if raw.dtype.kind == "f":
         missing |= ~(np.abs(raw) < 1e30)
     if nodata is not None and abs(nodata) < 1e30:
@@ -130,7 +173,7 @@ def read_band(dataset: Any, band: int, box: Box, step: int = 1, limits: bool = F
     scale, offset = dataset.scales[band - 1], dataset.offsets[band - 1]
     values = (raw if (scale, offset) == (1, 0) else raw * scale + offset).astype(np.float32, copy=False)
     values[missing] = np.nan
-    return values
+    return without_ranges(values, shown)
 
 
 def read_on(dataset: Any, band: int, grid: Grid) -> np.ndarray:

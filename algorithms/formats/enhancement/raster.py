@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import os
+from collections.abc import Iterable
 from contextlib import ExitStack
 from dataclasses import replace
 from datetime import datetime
@@ -13,16 +14,15 @@ from pathlib import Path
 import numpy as np
 import rasterio
 
-from ...base.errors import InputError, UnknownUnitError
+from ...base.account import Account
+from ...base.errors import InputError
 from ...base.grid import Box, grow_box
-from ...base.scene import SURFACE_BANDS, Scene, SceneInfo, SceneSource, check_window
-from ...base.sensors import recognise_sensor
-from ...base.times import parse_time, time_in_name
-from ...base.units import UNIT_LABELS, UNITS, convert, mol_m2_per_ppb, parse_unit
+from ...base.scene import SURFACE_BANDS, Scene, SceneSource, check_window
+from ...base.units import UNIT_LABELS, convert, mol_m2_per_ppb
 from ...science.background.measurements import cutout_kind, fill_pixels, is_clipped
 from ...science.background.noise import level_and_scatter, thin
-from ..containers.raster import number_tag
-from .layers import Layers, open_layers
+from .description import describe
+from .layers import open_layers
 from .reading import Reading
 from .total_column import MIN_SAMPLES
 
@@ -34,45 +34,19 @@ _TOTAL_COLUMN_PPB = (1500, 2500)
 _BACKGROUND_REACH_M = 2500
 
 
-def _describe(layers: Layers, name: str, reading: Reading) -> SceneInfo:
-    tags, delivery = layers.tags, layers.delivery
-    stated = parse_unit(tags["units"]) or (None if tags["units"] else delivery.unit)
-    unit = stated if reading.units == "auto" else reading.units
-    if unit is None:
-        said = f"gives its unit as '{tags['units']}', which is unknown" if tags["units"] else "has no unit"
-        raise UnknownUnitError(f"{name} {said}. Set UNITS to one of: {', '.join(UNITS)}.", bool(tags["units"]))
-    gas = "co2" if (tags.get("gas") or delivery.gas or "").lower() == "co2" else "ch4"
-    times = (tags.get(key) for key in ("acquisition_time", "utc_time_observed", "time_coverage_start"))
-    names = (tags.get(key) for key in ("sensor", "instrument", "platform", "title"))
-    return SceneInfo(
-        unit=unit,
-        gas=gas if reading.gas == "auto" else reading.gas,
-        sensor=recognise_sensor(*names, delivery.sensor, name),
-        time=parse_time(next(filter(None, times), delivery.time or "")) or time_in_name(name),
-        elevation_m=number_tag(tags, "elevation_m"),
-        retrieval=tags.get("retrieval"),
-        table_limit_ppm_m=number_tag(tags, "table_limit_ppm_m"),
-        stated_noise_ppm_m=number_tag(tags, "estimated_uncertainty_ppmm"),
-        simulated="simulated" in tags,
-        air_column_known="pressure" in layers.read or bool(delivery.mol_m2_per_ppb),
-        clipped=tags.get("retrieval") == "sparse" or "clipped" in tags,
-        cutout=tags.get("cutout") or delivery.cutout,
-        remark=f"UNITS={unit} overrides the file's {stated}." if stated not in (None, unit) else None,
-    )
-
-
 class EnhancementRaster(SceneSource):
-    """Use as a context manager. `crs` overrides the file's."""
+    """Use as a context manager."""
 
-    def __init__(self, source: str | Path, reading: Reading | None = None, crs: str | None = None) -> None:
-        reading = reading or Reading()
+    def __init__(self, source: str | Path, reading: Reading | None = None) -> None:
+        reading, account = reading or Reading(), Account()
+        self.recorded = {"raster_crs": reading.raster_crs, "nodata": reading.nodata}
         self.name = os.path.abspath(source) if os.path.exists(source) else str(source)
         with ExitStack() as files:
             # Without a standing environment, rasterio sets one up for every coordinate transform.
             files.enter_context(rasterio.Env())
-            self._layers = open_layers(self.name, reading.band, crs, files)
+            self._layers = open_layers(self.name, reading, account, files)
             self.grid = self._layers.grid
-            self.info = _describe(self._layers, Path(self.name).name, reading)
+            self.info = describe(self._layers, self._layers.name or Path(self.name).name, reading, account)
             self._files = files.pop_all()
 
     def __enter__(self) -> EnhancementRaster:
@@ -80,6 +54,11 @@ class EnhancementRaster(SceneSource):
 
     def __exit__(self, *error: object) -> None:
         self._files.close()
+
+    def expect_gas(self, gases: Iterable[str | None]) -> None:
+        """Where neither the file nor the user names a gas, rows that all say CO2 do."""
+        if not self.info.gas_known and set(gases) - {None} == {"co2"}:
+            self.info = replace(self.info, gas="co2", gas_known=True)
 
     @property
     def has_albedo(self) -> bool:
@@ -112,7 +91,7 @@ class EnhancementRaster(SceneSource):
             values -= self._background(box)
             remark = "The raster is a total column; its local background was removed."
             info = replace(info, remark=" ".join(filter(None, [info.remark, remark])))
-        factor = self._ppm_m_per_unit(layers.get("pressure"))
+        factor = self.info.unit_factor * self._ppm_m_per_unit(layers.get("pressure"))
         values *= factor
         self._check_plausible(values)
         sigma = None if sigma is None else np.where(sigma >= 0, sigma * factor, np.float32("nan"))

@@ -37,9 +37,9 @@ def regular_axis(centres: np.ndarray, name: str) -> tuple[float, float]:
     raise InputError(f"The {name} of this netCDF file is not evenly spaced. Use the gridded (L3) product.")
 
 
-def level3_layers(file: NetCDF) -> tuple[Grid, dict[str, Any]]:
+def level3_layers(file: NetCDF, name: str = "xch4") -> tuple[Grid, dict[str, Any]]:
     """The grid, and the variables that exist by their role."""
-    xch4: Variable = file["xch4"]
+    xch4: Variable = file[name]
     lon, lat = file.first("lon", "longitude"), file.first("lat", "latitude")
     (west, lon_step), (south, lat_step) = regular_axis(lon[:], "longitude"), regular_axis(lat[:], "latitude")
     if xch4.shape[-2:] == lat.shape + lon.shape and xch4.dimensions[-1] != lat.name:
@@ -47,11 +47,11 @@ def level3_layers(file: NetCDF) -> tuple[Grid, dict[str, Any]]:
     elif xch4.shape[-2:] == lon.shape + lat.shape:
         transform = Affine(0, lon_step, west, lat_step, 0, south)
     else:
-        raise InputError("xch4 does not lie on the file's lat and lon. Use the gridded (L3) product.")
+        raise InputError(f"{name} does not lie on the file's lat and lon. Use the gridded (L3) product.")
     if np.prod(xch4.shape[:-2]) != 1:
-        raise InputError("xch4 holds several times. Extract one of them first.")
+        raise InputError(f"{name} holds several times. Extract one of them first.")
     paths = {
-        "values": ["xch4"],
+        "values": [name],
         "samples": ["num_samples"],
         "albedo": ["apriori_data/albedo_ch4band", "albedo"],
         "pressure": ["apriori_data/surface_pressure", "surface_pressure"],

@@ -38,6 +38,7 @@ def enhancement_tags(info: SceneInfo, **more: Any) -> dict[str, Any]:
         "SIMULATED": "yes" if info.simulated else None,
         "CLIPPED": "yes" if info.clipped else None,
         "CUTOUT": info.cutout,
+        "INPUTS": info.made_from,
     } | more
 
 

@@ -57,6 +57,7 @@ class Retrieved:
     box: Box
     limit_ppm_m: float
     remarks: list[str] = field(default_factory=list)
+    made_from: str | None = None
     tally: Tally = field(default_factory=Tally)
     beyond_table: int = 0
 
@@ -82,7 +83,7 @@ def retrieved_raster(
     """The part `box` of `grid`. Blocks are placed in the whole grid."""
     tags = enhancement_tags(info, SUN_ZENITH=f"{angles[0]:.3f}", VIEW_ZENITH=f"{angles[1]:.3f}")
     with create_geotiff(path, grid.crop(box), [*ENHANCEMENT_BANDS, *surface, "screened"], tags) as put:
-        result = Retrieved(put, box, info.table_limit_ppm_m or np.inf, remarks)
+        result = Retrieved(put, box, info.table_limit_ppm_m or np.inf, remarks, info.made_from)
         yield result
         if not result.tally.pixels:
             raise result.tally.nothing_left("The scene")

@@ -24,7 +24,13 @@ class Acquisition:
         advanced=False,
     )
     sun_zenith: float | None = option(
-        None, "Sun zenith (°)", "Needed where the product has no angles.", low=0, high=85, step="angles", advanced=False
+        None,
+        "Sun zenith (°)",
+        "Needed where the product has no angles and no time.",
+        low=0,
+        high=85,
+        step="angles",
+        advanced=False,
     )
     view_zenith: float | None = option(
         None, "View zenith (°)", "At the ground. Nadir if unknown.", low=0, high=70, step="angles", advanced=False
@@ -32,10 +38,14 @@ class Acquisition:
     offset: float | None = option(
         None,
         "Offset of a plain stack",
-        "Added to its values. Raw Sentinel-2 numbers from baseline 04.00 on need -1000, raw Landsat ones -5000.",
+        "Added to its values: -1000 for raw Sentinel-2 from baseline 04.00 on, 0 for a harmonized export, -5000 for "
+        "raw Landsat. Empty: from its metadata or its pixels.",
         low=-1e6,
         high=1e6,
         step="bands",
+    )
+    reference_offset: float | None = option(
+        None, "Offset of the references", "Empty: each one's own, else OFFSET.", low=-1e6, high=1e6, step="bands"
     )
 
     def __post_init__(self) -> None:
@@ -47,12 +57,16 @@ class Acquisition:
         view = view if self.view_zenith is None else self.view_zenith
         if sun is None:
             raise InputError(
-                f"{name} comes with no sun angle, so its air mass is unknown. Give SUN_ZENITH and VIEW_ZENITH, "
-                "or keep the product's metadata or observation file beside it."
+                f"{name} comes with no sun angle and no time, so its air mass is unknown. Give SUN_ZENITH and "
+                "VIEW_ZENITH, or keep the product's metadata or observation file beside it."
             )
         if not (0 <= sun <= 85 and 0 <= (view or 0) <= 70):
             raise InputError(f"{name} has a sun zenith of {sun:g}° and a view zenith of {view}°. Check the angles.")
         return sun, view or 0.0
+
+    def angle_words(self, angles: tuple[float, float], sun_from: str) -> str:
+        origin = f"from {sun_from}" if self.sun_zenith is None else "as given"
+        return f"sun zenith {angles[0]:.1f}° {origin}, view zenith {angles[1]:.1f}°"
 
     def nadir_remark(self, name: str, view: float | None) -> list[str]:
         if view is not None or self.view_zenith is not None:

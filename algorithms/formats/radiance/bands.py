@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, Callable
 
 import numpy as np
 
+from ...base.account import Account
 from ...base.errors import InputError
 from ...base.grid import Box, Grid
+from ...base.shown import AS_STORED, Shown
 from ..containers.raster import read_band
 
 __all__ = ["Band", "BandProduct"]
@@ -24,9 +26,10 @@ class Band:
     gain: float = 1.0
     offset: float = 0.0
     saturated: tuple[int, ...] = (65535,)
+    shown: Shown = AS_STORED
 
     def read(self, box: Box) -> np.ndarray:
-        values = read_band(self.dataset, self.number, box)
+        values = read_band(self.dataset, self.number, box, shown=self.shown)
         unusable = values == 0
         for level in self.saturated:
             unusable |= values == level
@@ -45,11 +48,12 @@ class BandProduct:
     sun_zenith: float | None = None
     view_zenith: float | None = None
     time: datetime | None = None
-    remark: str | None = None
+    account: Account = field(default_factory=Account)
     simulated: bool = False
     colours: tuple[Band, ...] = ()  # red, green and blue, on grids of their own
     provider_mask: Callable[[Grid], np.ndarray] | None = None  # `Screened` codes on any grid
     offset_in_doubt: bool = False
+    sun_from: str = "its metadata"
 
     def band(self, name: str) -> Band:
         if name not in self.bands:

@@ -13,8 +13,8 @@ from typing import Any, Callable
 import numpy as np
 
 from ...base.errors import InputError
+from ..containers.failures import reading
 from ..containers.netcdf import Variable
-from ..containers.raster import reading
 from .georeferencing import Mapping
 
 __all__ = ["Cube", "Reader", "gdal_reader", "hdf5_reader", "mean_of", "raw_reader", "sibling"]
@@ -51,6 +51,7 @@ class Cube:
     smile: tuple[np.ndarray, np.ndarray] | None = None  # wavelength and FWHM for (columns, bands)
     remark: str | None = None
     simulated: bool = False
+    sun_from: str = "its metadata"
 
     def read(self, lines: slice, runs: Sequence[slice]) -> list[np.ndarray]:
         """Float32 radiance, NaN where it is missing, zero or saturated."""

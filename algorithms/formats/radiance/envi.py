@@ -12,8 +12,11 @@ import numpy as np
 
 from ...base.errors import InputError
 from ...base.sensors import recognise_sensor
+from ...base.shown import AS_STORED, Shown
 from ...base.times import parse_time, time_in_name
-from ..containers.raster import grid_of, number_tag, open_raster, read_band, reading, refuse_picture, tags_of
+from ..containers.band_names import refuse_reflectance
+from ..containers.failures import reading
+from ..containers.raster import grid_of, number_tag, open_raster, read_band, refuse_picture, tags_of, with_crs
 from .cube import Cube, Reader, gdal_reader, mean_of, raw_reader, sibling
 from .georeferencing import Mapping, already_mapped, from_geolocation, from_lookup_table
 
@@ -108,14 +111,17 @@ def _geometry(dataset: Any, path: Path, files: ExitStack) -> tuple[Mapping, Call
     return already_mapped(grid), detector
 
 
-def open_envi(path: Path, files: ExitStack) -> Cube:
+def open_envi(path: Path, files: ExitStack, shown: Shown = AS_STORED) -> Cube:
     dataset = _open(path, files)
     refuse_picture(dataset)
     with reading(path):
         header, tags = {key.lower(): value for key, value in dataset.tags(ns="ENVI").items()}, tags_of(dataset)
         wavelength, fwhm, remark = _bands(dataset, header)
+    levels = (tags.get(key) for key in ("processing_level", "product_type", "level"))
+    refuse_reflectance(path.name, [path.name, *levels, "surface reflectance" * ("reflectance_scale_factor" in header)])
     stored = _reader(dataset, header)
-    mapping, detector = _geometry(dataset, path, files)
+    mapping, detector = _geometry(with_crs(dataset, shown.crs, files), path, files)
+    declared = [dataset.nodata] if dataset.nodata not in (None, -9999) and shown.keeps_declared else []
     sun, view = number_tag(tags, "sun_zenith"), number_tag(tags, "view_zenith")
     if (elevation := number_tag(header, "sun_elevation")) is not None:
         sun = 90 - elevation
@@ -136,7 +142,7 @@ def open_envi(path: Path, files: ExitStack) -> Cube:
         mapping,
         gain=np.array(dataset.scales),
         offset=np.array(dataset.offsets),
-        nodata=(*ceiling, *([dataset.nodata] if dataset.nodata not in (None, -9999) else [])),
+        nodata=(*ceiling, *declared, *(low for low, high in shown.ranges if low == high)),
         calibrated=sensor in ("avirisng", "aviris3", "emit") and not integers,
         sun_zenith=sun,
         view_zenith=view,

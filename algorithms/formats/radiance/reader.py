@@ -38,10 +38,11 @@ class ProductPath:
 
 @dataclass(frozen=True)
 class SensorReader:
-    """The last two fields serve to list the scenes in a folder."""
+    """The last three fields serve to find the scenes in a folder or an archive."""
 
     kind: str  # multispectral, whose `read` gives a BandProduct, or hyperspectral, whose gives a Cube
     recognises: Callable[[ProductPath], bool]
     read: Callable[[ProductPath], Any]
     main_files: str  # a regular expression for the name that stands for a product
     is_companion: Callable[[Path], Any] = lambda path: False  # a file that is read along with a main one
+    unread: str | None = None  # a regular expression for large files that need no unpacking

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import csv
 import io
-import math
 import re
 import zipfile
 from collections import Counter
@@ -12,17 +11,17 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from ...base.cell_parsing import number
+from ...base.account import Account
 from ...base.errors import InputError
-from ...base.table import Table, plain_name
+from ...base.table import Table
 from ..containers.documents import decode, read_bytes
+from .headers import HEAD_ROWS, find_header, header_score
+from .totals import total_rows
 
 __all__ = ["TABLE_SUFFIXES", "Row", "read_table"]
 
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".log", ".xlsx", ".xlsm")
 _MAX_BYTES = 500_000_000
-_HEAD_ROWS = 60
-_SUMMARY = re.compile(r"((grand |sub)?total|sum|summe|gesamt|average|mean)s?:?", re.IGNORECASE)
 
 Row = tuple[int, list[Any]]
 
@@ -30,7 +29,7 @@ Row = tuple[int, list[Any]]
 def _clean(cell: Any) -> Any:
     if not isinstance(cell, str):
         return cell
-    cell = cell.strip().strip("\u200b\ufeff\x1a")
+    cell = cell.strip().strip("\u200b\ufeff\x1a\x02\x03")
     # Spreadsheets keep leading zeros by ="007".
     return (cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell) or None
 
@@ -43,25 +42,42 @@ def _delimiter(lines: list[str]) -> str:
         return max(widths.values(), default=0)
 
     best = max("\t;|,", key=score)
-    return best if score(best) else ","
+    if score(best):
+        return best
+    # Buoys and old loggers line their columns up with spaces.
+    widths = Counter(len(line.split()) for line in lines if line.strip())
+    return " " if len(widths) == 1 and next(iter(widths)) > 3 else ","
 
 
-def _text_rows(path: Path) -> tuple[list[Row], str]:
-    text = decode(read_bytes(path, _MAX_BYTES))
+def _check_quotes(path: Path, rows: list[Row], delimiter: str) -> None:
+    """A quote that is never closed would swallow the rows after it."""
+    width = max((len(row) for _, row in rows[:HEAD_ROWS]), default=0)
+    for (before, _), (line, row) in zip([(0, []), *rows], rows):
+        swallowed = (part for cell in row if line > before + 1 for part in cell.split("\n")[1:])
+        open_end = line == rows[-1][0] and row and row[-1].endswith("\n") and (len(row) < width or delimiter in row[-1])
+        if open_end or any(part.count(delimiter) >= max(width - 1, 2) for part in swallowed):
+            raise InputError(
+                f"{path.name}, row {before + 1}, opens a quote that it does not close. Remove or close it."
+            )
+
+
+def _text_rows(path: Path, encoding: str | None) -> tuple[list[Row], str]:
+    text = decode(read_bytes(path, _MAX_BYTES), encoding)
     if "\0" in text:
         raise InputError(f"{path.name} is not a text table. Save it as CSV or xlsx.")
     declared = re.match(r'"?sep=(.)"?\s*$', text[:20].splitlines()[0] if text else "")
     try:
-        head = text[:200_000].splitlines()[:_HEAD_ROWS]
+        head = text[:200_000].splitlines()[:HEAD_ROWS]
         delimiter = declared[1] if declared else _delimiter([line for line in head if line[:1] != "#"])
         reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
         rows = [(reader.line_num, row) for row in reader]
     except csv.Error as error:
         raise InputError(f"{path.name} is not a valid CSV file ({error}). Check its quotes.") from error
+    _check_quotes(path, rows, delimiter)
     return rows[1:] if declared else rows, delimiter
 
 
-def _sheets(path: Path, sheet: str | None) -> Iterator[list[Row]]:
+def _sheets(path: Path, sheet: str | None) -> Iterator[tuple[str, list[Row]]]:
     import openpyxl
 
     try:
@@ -71,43 +87,19 @@ def _sheets(path: Path, sheet: str | None) -> Iterator[list[Row]]:
         book = openpyxl.load_workbook(data, read_only=True, data_only=True)
         for page in [book[sheet]] if sheet else book.worksheets:
             page.reset_dimensions()
-            yield [(line, list(row)) for line, row in enumerate(page.iter_rows(values_only=True), 1)]
+            yield page.title, [(line, list(row)) for line, row in enumerate(page.iter_rows(values_only=True), 1)]
     except (zipfile.BadZipFile, KeyError, SyntaxError, OSError, EOFError) as error:
         raise InputError(f"{path.name} is truncated or not a workbook ({error}). Save it again.") from error
 
 
-def _matches(row: list[Any], hints: Sequence[str]) -> int:
-    return len({plain_name(str(cell)) for cell in row if cell} & {plain_name(name) for name in hints})
-
-
-def _header_index(rows: list[Row], hints: Sequence[str]) -> int:
-    """The row that names the most hinted fields; failing that, the widest of the leading rows of text."""
-    head = [row for _, row in rows[:_HEAD_ROWS]]
-    matches = [_matches(row, hints) for row in head]
-    if max(matches):
-        return matches.index(max(matches))
-    filled = [sum(cell is not None for cell in row) for row in head]
-    for index, row in enumerate(head):
-        numbers = sum(not math.isnan(number(cell) or 0) for cell in row)
-        if numbers and filled[index] > max(filled) / 2:
-            filled = filled[: max(index, 1)]
-            break
-    return filled.index(max(filled))
-
-
 def _table(path: Path, rows: list[Row], hints: Sequence[str], decimal: str | None) -> Table:
-    start = _header_index(rows, hints)
-    header = rows[start][1]
-    names: list[str] = []
-    for position, cell in enumerate(header, 1):
-        name = base = " ".join(str(cell or f"field_{position}").split())
-        while name in names:
-            name = f"{base} ({names.count(base) + sum(n.startswith(f'{base} (') for n in names) + 1})"
-        names.append(name)
-    body = []
-    for line, row in rows[start + 1 :]:
-        first = str(next(cell for cell in row if cell is not None))
-        if row == header or first.startswith("```") or (_SUMMARY.fullmatch(first) and line >= rows[-1][0] - 3):
+    header = find_header([row for _, row in rows[: HEAD_ROWS + 12]], hints)
+    names, heading = header.names, [row for _, row in rows[header.first : header.body]]
+    body, account = [], Account()
+    for line, row in rows[header.body :]:
+        filled = [cell for cell in row if cell is not None]
+        comment = len(filled) == 1 < len(names) and re.match(r"```|# ", str(row[0]))
+        if row in heading or comment:
             continue
         if any(cell is not None for cell in row[len(names) :]) and path.suffix.lower()[:4] != ".xls":
             raise InputError(
@@ -115,8 +107,16 @@ def _table(path: Path, rows: list[Row], hints: Sequence[str], decimal: str | Non
                 "hold the separator, such as decimal commas."
             )
         body.append((line, row + [None] * (len(names) - len(row))))
+    if passed := len(rows) - header.body - len(body):
+        account.say(f"{passed} rows repeat the header or are comments")
     columns = {name: [row[position] for _, row in body] for position, name in enumerate(names)}
-    return Table(path.name, columns, [line for line, _ in body], decimal)
+    preamble = [[str(cell) for cell in row if cell is not None] for _, row in rows[: header.first]]
+    table = Table(path.name, columns, [line for line, _ in body], decimal, header.units, {}, preamble, account)
+    if not (totals := total_rows(table)).any():
+        return table
+    lines = ", ".join(str(line) for line, total in zip(table.lines, totals) if total)
+    account.say(f"{totals.sum()} left out as a sum or mean of the others: row {lines}")
+    return table.select(~totals)
 
 
 def _filled(rows: list[Row]) -> list[Row]:
@@ -124,19 +124,29 @@ def _filled(rows: list[Row]) -> list[Row]:
     return [(line, row) for line, row in cleaned if any(cell is not None for cell in row)]
 
 
-def read_table(path: str | Path, hints: Sequence[str] = (), sheet: str | None = None) -> Table:
+def read_table(
+    path: str | Path, hints: Sequence[str] = (), sheet: str | None = None, encoding: str | None = None
+) -> Table:
     """Read a table. `hints` names fields that help to find the header and the sheet.
 
-    Empty rows, repeated headers and closing totals are not data, and are passed over.
+    Empty rows, repeated headers and totals are not data. The table's account counts the last two.
     """
     path = Path(path)
     decimal: str | None = "."
     if path.suffix.lower() in (".xlsx", ".xlsm"):
-        pages = [_filled(rows) for rows in _sheets(path, sheet)]
+        pages = {name: _filled(rows) for name, rows in _sheets(path, sheet)}
     else:
-        rows, delimiter = _text_rows(path)
-        pages, decimal = [_filled(rows)], None if delimiter == ";" else "."
-    if not any(pages):
+        rows, delimiter = _text_rows(path, encoding)
+        pages, decimal = {"": _filled(rows)}, None if delimiter == ";" else "."
+    scores = {
+        name: max(header_score(row, hints) for _, row in rows[:HEAD_ROWS]) for name, rows in pages.items() if rows
+    }
+    if not scores:
         raise InputError(f"{path.name} is empty. Choose a table with a header and rows.")
-    best = max(filter(None, pages), key=lambda rows: max(_matches(r, hints) for _, r in rows[:_HEAD_ROWS]))
-    return _table(path, best, hints, decimal)
+    best = max(scores, key=scores.__getitem__)
+    table = _table(path, pages[best], hints, decimal)
+    if rivals := [name for name, score in scores.items() if name != best and score == scores[best] != (0, 0)]:
+        table.account.assume(f"that the sheet is {best}, not {' or '.join(rivals)}")
+    elif len(scores) > 1:
+        table.account.say(f"sheet {best}")
+    return table

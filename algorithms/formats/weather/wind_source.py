@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from ...base.errors import InputError
 from ...base.options import check_options, option
 from ...base.times import parse_time, parse_zone
+from ...base.unit_grammar import given_unit
 
 __all__ = ["OPEN_METEO_TERMS", "SERVICES", "Network", "WindSource"]
 
@@ -48,10 +49,21 @@ class WindSource:
         None, "Acquisition time", "For the wind, if the scene has none: 2024-01-30T05:17:28Z.", kind=str
     )
     time_zone: str | None = option(
-        None, "Anemometer's time zone", "Such as -07:00 or America/Phoenix. Empty: UTC.", kind=str
+        None,
+        "Anemometer's time zone",
+        "Such as -07:00 or America/Phoenix. Empty: as its heading says, else UTC.",
+        kind=str,
+    )
+    anemometer_field: str | None = option(None, "Anemometer's speed field", "Empty: found by its name.", kind=str)
+    wind_units: str | None = option(
+        None, "Unit of the wind's field or file", "Such as mph or km/h. Empty: as it says, else m/s.", kind=str
     )
     wind_height: float = option(
-        10.0, "Anemometer's height (m)", "Scaled to 10 m by a log profile over grass.", low=0.5, high=200
+        10.0,
+        "Anemometer's height (m)",
+        "Scaled to 10 m by a log profile over grass. A height in the log replaces 10.",
+        low=0.5,
+        high=200,
     )
     wind_url: str | None = option(
         None, "Open-Meteo address", "For a paid or self-hosted service, with any apikey.", kind=str
@@ -60,6 +72,8 @@ class WindSource:
     def __post_init__(self) -> None:
         check_options(self)
         parse_zone(self.time_zone)
+        if self.wind_units:
+            given_unit(self.wind_units, "speed")
         if self.wind_file and self.wind_service != "none":
             raise InputError("Give either WIND_FILE or WIND_SERVICE, not both.")
         if self.time and not (":" in self.time and parse_time(self.time)):

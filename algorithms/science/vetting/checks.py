@@ -6,11 +6,11 @@ __all__ = ["CHECKS", "flag_words"]
 
 
 from ...base.flags import Check
-from . import mask_checks, rate_checks, shape_checks
+from . import input_checks, mask_checks, rate_checks, shape_checks
 
 CHECKS: dict[str, Check] = {
     item.flag: item
-    for module in (shape_checks, mask_checks, rate_checks)
+    for module in (shape_checks, mask_checks, rate_checks, input_checks)
     for item in vars(module).values()
     if isinstance(item, Check)
 }

@@ -79,10 +79,12 @@ def run_batch(
         raise OutputError(f"Without QGIS the plume layer is GeoJSON, so {output} must end in .geojson.")
     check_writable(output)
     template = job_template(batch, output, shared[0], shared[1], shared[2], shared[3], Network())
+    given = {"speed": shared[3].wind_units} if shared[3].wind_units else {}
     if from_folder := Path(jobs).is_dir():
-        planned = jobs_of_folder(jobs, list(plumes_of(read_table(sites, JOB_COLUMNS))) if sites else None, template)
+        listed = list(plumes_of(replace(read_table(sites, JOB_COLUMNS), given_units=given))) if sites else None
+        planned = jobs_of_folder(jobs, listed, template)
     else:
-        table = read_table(jobs, JOB_COLUMNS)
+        table = replace(read_table(jobs, JOB_COLUMNS), given_units=given)
         planned = jobs_of_table(table, plumes_of(table), Path(jobs).parent, template)
     with finished_run(planned, batch, output, progress) as finished:
         write_plume_geojson(output, (plume for _, plume in finished.state.plumes(not from_folder)))

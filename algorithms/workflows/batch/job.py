@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import math
 import os
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -28,7 +29,7 @@ from ...science.retrieval.hyperspectral.filter_options import Hyperspectral
 from ..plumes.analysis import analyze_all, each
 from ..plumes.detect import as_plumes
 from ..plumes.settings import Settings
-from ..wind.row_wind import with_wind, without_stale_wind
+from ..wind.row_wind import with_wind, with_wind_of_its_day, without_stale_wind
 from ..wind.sampler import WindSampler
 
 __all__ = ["Job", "Recipe", "failures", "packed", "run_job"]
@@ -101,10 +102,14 @@ def _enhancement(job: Job) -> tuple[str, Settings]:
     Path(job.retrieved).mkdir(parents=True, exist_ok=True)
     path = str(Path(job.retrieved) / f"{Path(job.scene).stem}_{job.key()[:8]}.tif")
     if kind == "multispectral":
-        retrieve_multispectral(job.scene, path, recipe.acquisition, references=job.references)
+        retrieve_multispectral(
+            job.scene, path, recipe.acquisition, references=job.references, shown={job.scene: recipe.settings.shown}
+        )
     else:
-        retrieve_hyperspectral(job.scene, path, recipe.acquisition, Hyperspectral(recipe.retrieval, threads=1))
-    return path, replace(recipe.settings, units="auto")
+        retrieve_hyperspectral(
+            job.scene, path, recipe.acquisition, Hyperspectral(recipe.retrieval, threads=1), shown=recipe.settings.shown
+        )
+    return path, replace(recipe.settings, units="auto", raster_crs=None, nodata=None)
 
 
 def _with_winds(job: Job, origins: list[Plume], source: EnhancementRaster) -> list[Plume]:
@@ -115,14 +120,18 @@ def _with_winds(job: Job, origins: list[Plume], source: EnhancementRaster) -> li
             return each(origins, lambda origin: sampler.sampled(origin.without(WIND_FIELDS), time))
 
     def filled(origin: Plume) -> Plume:
-        origin = without_stale_wind(origin, time) if job.sites else origin
+        origin = without_stale_wind(origin, time) if job.sites else with_wind_of_its_day(origin, time)
+        if origin.wind_m_s is not None and math.isnan(origin.wind_m_s):
+            raise InputError(f"The row's wind cannot be read: {origin.taken.get('wind', 'it is no number')}.")
         own = {"wind_speed": origin.wind_m_s, "wind_sd": origin.wind_sd_m_s, "wind_from": origin.wind_from_deg}
-        return with_wind(origin, overridden(recipe.wind, own))
+        return with_wind(origin, overridden(recipe.wind, own | {"wind_inputs": origin.taken.get("wind")}))
 
     return each(origins, filled)
 
 
 def _searched(job: Job, request: Plume, source: EnhancementRaster) -> list[Plume]:
+    if fault := request.taken.get("unread"):
+        return [request.failed(f"The place cannot be read: {fault}.")]
     if job.recipe.detect == "none":
         return [request.failed("This row has no origin. Give lon and lat, or choose a detector in DETECT.")]
     scene, grid = source.read(source.grid.box), source.grid
@@ -160,6 +169,7 @@ def _analyzed(job: Job) -> list[Result]:
         raise InputError(f"This worker has Plumeworks {VERSION}, not {job.version}. Install the same version.")
     path, settings = _enhancement(job)
     with EnhancementRaster(path, settings) as source:
+        source.expect_gas(origin.gas for _, origin in job.origins if not job.sites)
         origins = [(row, replace(origin, scene=path)) for row, origin in _origins(job, source)]
         placed = [origin for _, origin in origins if origin.origin]
         plumes: Any = iter(analyze_all(source, _with_winds(job, placed, source), settings))

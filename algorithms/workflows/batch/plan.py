@@ -3,18 +3,26 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from ...base.account import Account
 from ...base.errors import InputError
 from ...base.options import overridden
 from ...base.plume import Plume
+from ...base.shown import GDAL_PREFIXES
 from ...base.table import Table
+from ...base.unit_grammar import read_unit
+from ...base.units import parse_unit
 from ...formats.scene_files import scenes_in
-from ...formats.tables.plume_table import column_of, numbers_or_none
-from .job import Job, packed
+from ...formats.tables import quantities
+from ...formats.tables.columns import candidates, resolve
+from ...formats.tables.measures import has_numbers, numbers_or_none
+from ...formats.tables.place_columns import find_places
+from ...formats.tables.row_winds import unused_wind_columns
+from .job import Job, Recipe, packed
 
 __all__ = ["JOB_COLUMNS", "jobs_of_folder", "jobs_of_table"]
 
@@ -23,23 +31,41 @@ JOB_COLUMNS = ("scene", "lon", "lat", "wind_m_s")
 
 def _path(text: str, base: Path) -> str:
     """Relative to the table, else to the working folder. Tables made on Windows have backslashes."""
+    if text.upper().startswith(GDAL_PREFIXES):
+        return text
     tries = [os.path.abspath(folder / name) for name in (text, text.replace("\\", "/")) for folder in (base, Path())]
     return next(filter(os.path.exists, tries), tries[0])
+
+
+def _doubting_fallback(table: Table, origins: Iterable[Plume], recipe: Recipe) -> Iterator[Plume]:
+    """Say where WIND_SPEED stands in for a row's own wind, and doubt it beside a column that may be one."""
+    account, found = Account(), candidates(table, quantities.WIND_SPEED, lambda name: has_numbers(table, name))
+    if found:
+        account.say("WIND_SPEED, since the row has none")
+    elif unused := unused_wind_columns(table):
+        account.assume(f"that WIND_SPEED holds, since {' and '.join(unused)} could not be read as a wind speed")
+    fallback = recipe.wind.wind_speed is not None and not recipe.wind_source.chosen
+    return (one.taking(wind=account.words) if fallback and one.wind_m_s is None else one for one in origins)
 
 
 def jobs_of_table(table: Table, origins: Iterable[Plume], base: Path, template: Job) -> list[Job]:
     """Rows that share a scene and its settings make one job, so that their plumes know of each other."""
     recipe, empty = template.recipe, [None] * len(table)
+    windy = bool(candidates(table, quantities.WIND_SPEED))
+    origins = _doubting_fallback(table, origins, recipe)
     compact, placed = zip(*((packed(row, origin), bool(origin.origin)) for row, origin in enumerate(origins)))
     if recipe.detect == "none" and not any(placed):
-        table.require("lon")
-        table.require("lat")
+        if find_places(table) is None:
+            table.require("lon")
         raise InputError(f"No row of {table.name} has numbers in lon and lat. Fill them in, or set DETECT.")
-    if not (column_of(table, "wind_m_s") or recipe.wind.wind_speed is not None or recipe.wind_source.chosen):
+    if not (windy or recipe.wind.wind_speed is not None or recipe.wind_source.chosen):
         raise InputError(f"{table.name} has no field 'wind_m_s'. Add it, or give WIND_SPEED or WIND_FILE.")
-    columns: dict[str, Any] = {"scene": table.texts("scene")}
+    columns: dict[str, Any] = {"scene": table.texts(resolve(table, quantities.SCENE) or "scene")}
     columns |= {n: table.texts(n) if table.find(n) else empty for n in ("reference", "units", "method", "sensor")}
-    columns |= {n: numbers_or_none(table, n) if table.find(n) else empty for n in ("sun_zenith", "view_zenith")}
+    columns |= {
+        n: numbers_or_none(table, n, table.numbers(n)) if table.find(n) else empty
+        for n in ("sun_zenith", "view_zenith")
+    }
     groups: dict[tuple, list[int]] = {}
     for row, key in enumerate(zip(*columns.values())):
         groups.setdefault(key, []).append(row)
@@ -47,7 +73,9 @@ def jobs_of_table(table: Table, origins: Iterable[Plume], base: Path, template: 
     for key, rows in groups.items():
         own = dict(zip(columns, key))
         try:
-            settings = overridden(recipe.settings, {name: own[name] for name in ("units", "method")})
+            # Another column's unit may stand under that name.
+            units = None if read_unit(own["units"] or "", "speed") else parse_unit(own["units"] or "") or own["units"]
+            settings = overridden(recipe.settings, {"units": units, "method": own["method"]})
             # Without an angle, a column named sensor only describes an enhancement raster.
             seen = ("sensor", "sun_zenith", "view_zenith") if own["sun_zenith"] is not None else ()
             acquisition = overridden(recipe.acquisition, {name: own[name] for name in seen})
@@ -66,12 +94,15 @@ def jobs_of_table(table: Table, origins: Iterable[Plume], base: Path, template: 
     return jobs
 
 
-def jobs_of_folder(folder: str | Path, sites: Sequence[Plume] | None, template: Job) -> list[Job]:
+def jobs_of_folder(
+    folder: str | Path, sites: Sequence[Plume] | None, template: Job, account: Account | None = None
+) -> list[Job]:
     recipe = template.recipe
     if sites is None and recipe.detect == "none":
         raise InputError("A folder of scenes needs SITES, or a detector in DETECT.")
-    if sites is not None and not all(site.origin for site in sites):
-        raise InputError("A site has no place. Give every site a point, or lon and lat.")
+    if lost := next((site for site in sites or () if not site.origin), None):
+        why = f" ({lost.taken['unread']})" if "unread" in lost.taken else ""
+        raise InputError(f"A site has no place{why}. Give every site a point, or lon and lat.")
     if not (recipe.wind_source.chosen or recipe.wind.wind_speed is not None or any(s.wind_m_s for s in sites or ())):
         raise InputError("There is no wind speed. Give WIND_FILE, WIND_SERVICE or WIND_SPEED.")
     listed = tuple(packed(row, site) for row, site in enumerate(sites or ()))
@@ -82,5 +113,5 @@ def jobs_of_folder(folder: str | Path, sites: Sequence[Plume] | None, template: 
             rows=listed or (packed(-1, Plume(plume_id=scene.stem)),),
             sites=bool(listed),
         )
-        for scene in scenes_in(folder)
+        for scene in scenes_in(folder, account)
     ]

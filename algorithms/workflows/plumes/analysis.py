@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import statistics
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Callable
@@ -21,6 +21,7 @@ from .background import correct_background
 from .images import ProbabilityMaps
 from .mask import clear_of_neighbours, flag_shape, mask_plume
 from .quantify import quantify_plume
+from .recorded import with_recorded_settings
 from .settings import Settings
 
 __all__ = [
@@ -52,6 +53,12 @@ def require_one(plumes: Sequence[Plume]) -> None:
         raise InputError(plumes[0].message)
 
 
+def _of_this_scene(plumes: Sequence[Plume]) -> list[Plume]:
+    """A row that failed for want of a wind is still a neighbour, but not one from another scene."""
+    scenes = {plume.scene for plume in plumes if plume.status != "failed"}
+    return [plume for plume in plumes if plume.scene in scenes or plume.scene is None]
+
+
 def _masks(
     source: SceneSource, origins: Sequence[Plume], settings: Settings, progress: Progress, maps: ProbabilityMaps | None
 ) -> list[Plume]:
@@ -79,13 +86,25 @@ def mask_all(
 def correct_all(
     source: SceneSource, plumes: Sequence[Plume], settings: Settings, progress: Progress = silent
 ) -> list[Plume]:
-    return each(plumes, lambda plume: correct_background(source, plume, settings, plumes), progress)
+    here = _of_this_scene(plumes)
+    return each(plumes, lambda plume: correct_background(source, plume, settings, here), progress)
 
 
 def quantify_all(
-    source: SceneSource, plumes: Sequence[Plume], settings: Settings, progress: Progress = silent
+    source: SceneSource,
+    plumes: Sequence[Plume],
+    settings: Settings,
+    progress: Progress = silent,
+    given: Collection[str] | None = None,
 ) -> list[Plume]:
-    return each(plumes, lambda plume: quantify_plume(source, plume, settings, plumes).plume, progress)
+    """With `given`, all other settings are each row's own."""
+    here = _of_this_scene(plumes)
+
+    def quantified(plume: Plume) -> Plume:
+        plume, own = (plume, settings) if given is None else with_recorded_settings(plume, settings, given)
+        return quantify_plume(source, plume, own, here).plume
+
+    return each(plumes, quantified, progress)
 
 
 def _with_comparison(plume: Plume, by_method: Sequence[Plume]) -> Plume:

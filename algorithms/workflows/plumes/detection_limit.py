@@ -25,7 +25,7 @@ def with_detection_limit(source: SceneSource, plume: Plume, settings: Settings) 
     model = model_for(source.info, settings.pod_model, settings.pod_preset)
     plume = plume.without(["q90_kg_h", "pod_model"]).remarking(limit=None)
     plume = plume.recording(settings.of("rate") | {"wind_speed": plume.wind_m_s})
-    if plume.flags:
+    if plume.unseen:
         return plume
     if model is None:
         return plume.remarking(limit=_NO_MODEL)

@@ -8,7 +8,7 @@ from typing import Any
 from ...base.plume import Plume
 from ...science.vetting.checks import CHECKS
 
-__all__ = ["checked"]
+__all__ = ["checked", "with_assumptions"]
 
 
 def checked(plume: Plume, **evidence: Any) -> Plume:
@@ -21,3 +21,11 @@ def checked(plume: Plume, **evidence: Any) -> Plume:
     ]
     flags += sorted(set(plume.flag_names) - set(CHECKS))
     return replace(plume, flags=",".join(flags), status="flagged" if flags else "ok")
+
+
+def with_assumptions(plume: Plume) -> Plume:
+    """Flag and name what the row's inputs assume. A non-detection stays one."""
+    if plume.status == "failed":
+        return plume
+    flagged = checked(plume, inputs=plume.assumptions).remarking(assumed=" ".join(plume.assumptions))
+    return replace(flagged, status="no_plume") if plume.status == "no_plume" else flagged

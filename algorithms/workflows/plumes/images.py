@@ -42,7 +42,7 @@ def write_segmented(path: str | Path, source: SceneSource, plumes: Sequence[Plum
             values = np.where(patch.mask, patch.scene.values - (plume.background_ppm_m or 0.0), np.nan)
             tight = grow_box(bounding_box(patch.mask), 1, values.shape)
             pieces.append((source.grid.box_of(patch.scene.grid.crop(tight)), values[tight]))
-    _mosaic(path, source, pieces, "enhancement", enhancement_tags(source.info, CUTOUT="mask"))
+    _mosaic(path, source, pieces, "enhancement", enhancement_tags(source.info, CUTOUT="mask", SEGMENTED="yes"))
 
 
 class ProbabilityMaps:

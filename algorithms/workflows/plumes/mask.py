@@ -23,7 +23,7 @@ from ...science.vetting.mask_checks import MaskEvidence
 from ...science.vetting.significance import Candidate, best_candidate
 from ...science.vetting.visibility import hidden_around
 from .findings import without_plume
-from .flagging import checked
+from .flagging import checked, with_assumptions
 from .patches import patch_of
 from .provenance import in_scene
 from .settings import Settings
@@ -70,7 +70,9 @@ def _with_recipe(plume: Plume, method: str, search: Search, pixel_m: float, sett
 
 
 def _non_detection(plume: Plume, search: Search) -> Plume:
-    return without_plume(plume, hidden_around(search.scene, search.origin), bool(search.scene.info.cutout))
+    return with_assumptions(
+        without_plume(plume, hidden_around(search.scene, search.origin), bool(search.scene.info.cutout))
+    )
 
 
 def _as_footprint(candidate: Candidate) -> Segmentation:
@@ -101,6 +103,8 @@ def _with_outline(plume: Plume, segmentation: Segmentation, scene: Scene) -> Plu
 
 def mask_plume(source: SceneSource, origin: Plume, settings: Settings) -> Masked:
     """Mask the plume at a row's origin. Results of any earlier mask are dropped."""
+    if fault := origin.taken.get("unread"):
+        raise InputError(f"{fault[0].upper()}{fault[1:]}. Mend that row.")
     located = locate(source, origin.origin)
     method = choose_method(settings.method, source.info.sensor, source.info.gas)
     parameters = settings.mask_values(method, source.info.gas, located.pixel_m)

@@ -43,7 +43,6 @@ class Request:
     """If `origin` has an outline, that is kept in place of a new mask, and `edits` come on top of it."""
 
     path: str
-    crs: str | None
     origin: Plume
     settings: Settings
     edits: Sequence[Edit] = ()
@@ -86,7 +85,7 @@ def _edited(plume: Plume, edits: Sequence[Edit], grid: Grid) -> Plume:
 def preview(request: Request) -> Preview:
     """Without a wind, the result is the mask alone."""
     settings, plume, contours = request.settings, request.origin, []
-    with EnhancementRaster(request.path, settings, request.crs) as source:
+    with EnhancementRaster(request.path, settings) as source:
         if plume.outline is None:
             masked = mask_plume(source, plume, settings)
             plume = clear_of_neighbours(source, masked.plume, request.others)
@@ -108,13 +107,13 @@ def preview(request: Request) -> Preview:
 
 def as_published(request: Request) -> Request:
     """The request without all that cannot affect the published methods: two that are equal compare alike."""
-    return Request(request.path, request.crs, request.origin.as_origin(), request.settings.as_published("auto"))
+    return Request(request.path, request.origin.as_origin(), request.settings.as_published("auto"))
 
 
 def compare_methods(request: Request) -> dict[str, Plume]:
     """The three papers' methods as published, and ours, without the edits. One that lacks a package fails alone."""
     origin, by_method = request.origin.as_origin(), {}
-    with EnhancementRaster(request.path, request.settings, request.crs) as source:
+    with EnhancementRaster(request.path, request.settings) as source:
         for method in COMPARED:
             try:
                 (by_method[method],) = analyze_all(source, [origin], request.settings.as_published(method))

@@ -21,7 +21,7 @@ from ...science.vetting.surface import surface_signs
 from ..wind.row_wind import rate_wind
 from .detection_limit import with_detection_limit
 from .findings import with_other_source
-from .flagging import checked
+from .flagging import checked, with_assumptions
 from .patches import patch_of
 from .provenance import in_scene
 from .recipe import RateRecipe, rate_recipe
@@ -143,7 +143,7 @@ def _vetted(plume: Plume, patch: Patch, profile: Profile, recipe: RateRecipe) ->
 def quantify_plume(source: SceneSource, plume: Plume, settings: Settings, others: Sequence[Plume] = ()) -> Quantified:
     """Weigh a row's outline with the row's wind."""
     if plume.outline is None and plume.status in ("no_plume", "failed"):
-        return Quantified(with_detection_limit(source, plume, settings))
+        return Quantified(with_assumptions(with_detection_limit(source, plume, settings)))
     wind = rate_wind(plume)
     patch = patch_of(source, plume, others)
     recipe = rate_recipe(plume, patch.scene.info, settings)
@@ -156,7 +156,9 @@ def quantify_plume(source: SceneSource, plume: Plume, settings: Settings, others
     noise_ppm_m = plume.noise_ppm_m or patch.background.scatter
     plume = replace(plume, ime_kg=mass.ime_kg, length_m=mass.length_m, noise_ppm_m=noise_ppm_m)
     if mass.ime_kg <= 0:
-        return Quantified(replace(plume, status="no_plume", flags="").remarking(no_mass=_NO_MASS), patch)
+        return Quantified(
+            with_assumptions(replace(plume, status="no_plume", flags="").remarking(no_mass=_NO_MASS)), patch
+        )
 
     rate = ime_rate(mass, recipe.method, wind, recipe.line, settings.seed)
     profile = _profile(plume, patch, recipe)

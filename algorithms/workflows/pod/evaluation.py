@@ -12,6 +12,7 @@ from ...base.errors import InputError
 from ...base.progress import Progress, silent
 from ...base.scene import SceneSource
 from ...base.table import Screen, Table
+from ...formats.tables.measures import measured
 from ...formats.tables.releases import ConditionColumns, read_conditions
 from ...science.pod.curve import detection_limit, probability
 from ...science.pod.models import LIMITS, OFFSET_PREDICTORS, Conditions, PodModel
@@ -57,6 +58,6 @@ def evaluate_rows(
     for row, pod in zip(results, LIMITS.values()):
         row[keep] = detection_limit(model, pod, usable)
     if rate is not None:
-        rates = (table.numbers(rate) if isinstance(rate, str) else np.full(len(table), rate))[keep]
+        rates = (measured(table, rate, "rate", "rate") if isinstance(rate, str) else np.full(len(table), rate))[keep]
         results[-1, keep] = probability(model, np.where(rates >= 0, rates, np.nan), usable)
     return usable.apply(lambda values: float(np.median(values))), results

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ...base.errors import InputError
+from ...base.options import options_of
 from ...base.plume import RATE_FIELDS, Plume
 from ...base.progress import Progress, silent
 from ...base.rounding import to_error, with_error
@@ -56,7 +57,7 @@ def _verdict(plume: Plume) -> str:
 
 def _map(page: Page, plume: Plume, scene: str | None) -> str | None:
     """Draw the map, and say what is wrong with its scene if anything is."""
-    recorded = {name: plume.recorded[name] for name in ("units", "gas", "band") if name in plume.recorded}
+    recorded = {name: plume.recorded[name] for name in options_of(Settings, "read") if name in plume.recorded}
     try:
         with EnhancementRaster(scene or plume.scene or "(none named)", Settings(**recorded)) as source:
             page.figure(map_figure(plume, source), "Map of the plume")
@@ -90,6 +91,8 @@ def _plume(page: Page, plume: Plume, scene: str | None, mapped: bool) -> None:
         page.text(flag_words(name), "warning")
     for text in filter(None, [plume.message, plume.note and f"Note: {plume.note}", problem]):
         page.text(text)
+    for topic, words in plume.taken.items():
+        page.text(f"{topic.capitalize()}: {words}.", "small")
     page.text(f"Settings: {json.dumps(plume.recorded, ensure_ascii=False)}", "small")
 
 

@@ -54,8 +54,10 @@ def _side_by_side_figure(comparisons: Sequence[Comparison]) -> Any:
     return figure
 
 
-def parity_report(name: str, comparisons: Sequence[Comparison]) -> str:
+def parity_report(name: str, comparisons: Sequence[Comparison], remarks: Sequence[str] = ()) -> str:
     page = Page(f"Estimated against metered rates: {name}")
+    for remark in remarks:
+        page.text(remark)
     if len(comparisons) > 1:
         page.heading("Side by side")
         rows = ([label, *(c.by_group[None][key] for c in comparisons)] for key, label in STATISTICS.items())

@@ -14,6 +14,7 @@ from ...base.errors import InputError
 from ...base.grid import Box, Grid, box_within, grow_box
 from ...base.scene import Screened
 from ...base.sensors import SWIR_BANDS
+from ...base.shown import Shown
 from ...formats.containers.raster import on_grid
 from ...formats.radiance.acquisition import Acquisition
 from ...formats.radiance.bands import Band, BandProduct
@@ -94,9 +95,11 @@ def date_on(
     return Date(product, bands, grid, log_t, colours=colours)
 
 
-def open_reference(path: str, source: str, scene: BandProduct, given: Acquisition, files: ExitStack) -> BandProduct:
+def open_reference(
+    path: str, source: str, scene: BandProduct, given: Acquisition, shown: Shown, files: ExitStack
+) -> BandProduct:
     """Another date of `scene`, which was opened from `source`."""
-    reference = open_multispectral(path, replace(given, sensor="auto"), files, scene.sensor)
+    reference = open_multispectral(path, given, files, shown, scene)
     if Path(path).resolve() == Path(source).resolve() or not reference.grid.overlaps(scene.grid):
         raise InputError(f"{reference.name} is the scene itself, or does not overlap it. Use another date.")
     if (reference.sensor == "worldview3") != (scene.sensor == "worldview3"):
@@ -107,7 +110,9 @@ def open_reference(path: str, source: str, scene: BandProduct, given: Acquisitio
 def reference_angles(reference: BandProduct, fallback: tuple[float, float]) -> tuple[float, float]:
     if reference.sun_zenith is None:
         return fallback
-    return Acquisition().angles(reference.name, reference.sun_zenith, reference.view_zenith)
+    return Acquisition().angles(
+        reference.name, reference.sun_zenith, fallback[1] if reference.view_zenith is None else reference.view_zenith
+    )
 
 
 def registered(dates: list[Date], windows: list) -> list[Date]:

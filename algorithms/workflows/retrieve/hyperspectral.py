@@ -16,11 +16,13 @@ from typing import IO
 import numpy as np
 import rasterio
 
+from ...base.account import Account
 from ...base.errors import InputError
 from ...base.grid import Box, bounding_box, strips
 from ...base.outline import Outline
 from ...base.progress import Progress, part, silent
 from ...base.scene import SceneInfo
+from ...base.shown import AS_STORED, Shown
 from ...formats.outputs.retrieved import Retrieved, retrieved_raster
 from ...formats.radiance.acquisition import Acquisition
 from ...formats.radiance.cube import Cube
@@ -97,6 +99,12 @@ def _mapped(cube: Cube, scratch: IO[bytes], bands: int, strip: Box) -> np.ndarra
     return np.moveaxis(pixels.take(np.where(known, (line - first) * width + column, -1), axis=0), 2, 0)
 
 
+def _account(cube: Cube, angles: str) -> Account:
+    account = Account()
+    account.say(f"retrieved from {cube.name}", angles, *["its provider's masks"] * bool(cube.flagged))
+    return account
+
+
 def retrieve_hyperspectral(
     source: str,
     output: str | Path,
@@ -104,11 +112,12 @@ def retrieve_hyperspectral(
     settings: Hyperspectral | None = None,
     extent: Outline | None = None,
     progress: Progress = silent,
+    shown: Shown = AS_STORED,
 ) -> Retrieved:
     """With an extent, the statistics still come from whole columns."""
     given, settings = given or Acquisition(), settings or Hyperspectral()
     with ExitStack() as files, rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES), tempfile.TemporaryFile() as scratch:
-        cube = open_cube(source, files)
+        cube = open_cube(source, files, shown)
         angles = given.angles(cube.name, cube.sun_zenith, cube.view_zenith)
         window, grid = MethaneWindow.of(cube, settings, angles), cube.mapping.grid
         box = extent.box_in(grid, "EXTENT") if extent else grid.box
@@ -130,6 +139,7 @@ def retrieve_hyperspectral(
             retrieval=settings.method,
             table_limit_ppm_m=TABLE_LIMIT_PPM_M,
             simulated=cube.simulated,
+            made_from=_account(window.cube, given.angle_words(angles, cube.sun_from)).words,
         )
         surface = [*window.surface_bands, "spectral_misfit"]
         remarks = [*filter(None, [window.cube.remark]), *given.nadir_remark(cube.name, cube.view_zenith)]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
@@ -10,12 +10,14 @@ from pathlib import Path
 import numpy as np
 import rasterio
 
+from ...base.account import Account
 from ...base.errors import InputError
 from ...base.grid import tiles
 from ...base.outline import Outline
 from ...base.progress import Progress, part, silent
 from ...base.scene import SceneInfo
 from ...base.sensors import SWIR_BANDS
+from ...base.shown import AS_STORED, Shown
 from ...formats.outputs.retrieved import Retrieved, retrieved_raster
 from ...formats.radiance.acquisition import Acquisition
 from ...formats.radiance.bands import BandProduct
@@ -47,7 +49,17 @@ def _bands(sensor: str, method: str, target: str) -> Sequence[str]:
     return ("B1", "B2", "B4", "B5", "B6", target) if method == "regression" else ("B5", target)
 
 
-def _description(retrieval: ZonedRetrieval, method: str) -> SceneInfo:
+def _account(retrieval: ZonedRetrieval, given: Acquisition, angles: tuple[float, float]) -> Account:
+    scene, *others = (date.product for date in retrieval.dates)
+    account = Account()
+    account.say(f"retrieved from {scene.name}", *scene.account.clauses, given.angle_words(angles, scene.sun_from))
+    for other in others:
+        sun = "the scene's angles" if other.sun_zenith is None else f"sun zenith {other.sun_zenith:.1f}°"
+        account.say(f"reference {other.name} ({other.account.facts}, {sun})", *other.account.guesses)
+    return account
+
+
+def _description(retrieval: ZonedRetrieval, method: str, account: Account) -> SceneInfo:
     scene = retrieval.dates[0].product
     return SceneInfo(
         sensor=scene.sensor,
@@ -55,11 +67,11 @@ def _description(retrieval: ZonedRetrieval, method: str) -> SceneInfo:
         retrieval=method,
         table_limit_ppm_m=TABLE_LIMIT_PPM_M,
         simulated=scene.simulated or retrieval.shares_pixels,
+        made_from=account.words,
     )
 
 
 def _remarks(retrieval: ZonedRetrieval, opened: Sequence[Date]) -> Iterator[str]:
-    yield from filter(None, (date.product.remark for date in opened))
     used = [date.product for date in retrieval.dates]
     for date in opened:
         if not any(date.product is product for product in used):
@@ -92,14 +104,15 @@ def retrieve_multispectral(
     parts: Sequence[Outline] = (),
     extent: Outline | None = None,
     progress: Progress = silent,
+    shown: Mapping[str, Shown] | None = None,
 ) -> Retrieved:
-    """Each of `parts`, and the rest of the scene, gets a fit of its own."""
-    given, settings = given or Acquisition(), settings or Multispectral()
+    """Each of `parts`, and the rest of the scene, gets a fit of its own. `shown` is by source."""
+    given, settings, shown = given or Acquisition(), settings or Multispectral(), shown or {}
     with ExitStack() as files, rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES):
-        scene = open_multispectral(source, given, files)
+        scene = open_multispectral(source, given, files, shown.get(source, AS_STORED))
         angles = given.angles(scene.name, scene.sun_zenith, scene.view_zenith)
         method = _method(scene, settings, len(references))
-        others = [open_reference(path, source, scene, given, files) for path in references]
+        others = [open_reference(path, source, scene, given, shown.get(path, AS_STORED), files) for path in references]
         seen_at = [angles, *(reference_angles(other, angles) for other in others)]
         products = [product if settings.colour else replace(product, colours=()) for product in (scene, *others)]
         dates = [
@@ -110,7 +123,7 @@ def retrieve_multispectral(
         retrieval = ZonedRetrieval(list(dates), [zone.to(scene.grid.crs) for zone in parts], settings)
         retrieval.fit(box, method == "regression", part(progress, 0, 0.1))
         info, remarks = (
-            _description(retrieval, method),
+            _description(retrieval, method, _account(retrieval, given, angles)),
             [*_remarks(retrieval, dates), *given.nadir_remark(scene.name, scene.view_zenith)],
         )
         with retrieved_raster(output, scene.grid, box, info, angles, retrieval.surface_bands, remarks) as result:

@@ -70,7 +70,6 @@ class Simulation:
         self,
         path: str | Path,
         into: str,
-        crs: str | None,
         place: Callable[[Grid], LonLat] | None,
         settings: Settings,
         given: Acquisition,
@@ -85,7 +84,7 @@ class Simulation:
 
         kind = "enhancement" if settings.band else kind_of(into)
         if kind == "enhancement":
-            with EnhancementRaster(into, settings, crs) as raster:
+            with EnhancementRaster(into, settings) as raster:
                 scene = raster.read(raster.grid.box)
             self.write(path, laid_into(scene, plume_on(scene.grid)), truths[0].origin)
         else:

@@ -45,7 +45,10 @@ def lay_into_bands(
         angles, grid = given.angles(product.name, product.sun_zenith, product.view_zenith), product.grid
         names = [name for name in SWIR_BANDS[product.sensor].names if name in product.bands]
         log_t, plume = (log_transmittance(band_responses(product.sensor, names), air_mass(*angles)), plume_on(grid))
-        with create_geotiff(output, grid, names, _tags(product.sensor, angles, format_time(product.time))) as write:
+        tags = _tags(product.sensor, angles, format_time(product.time))
+        # Its offset is gone, whatever its numbers look like; a guess about that stays.
+        tags |= {"RADIO_ADD_OFFSET": 0, "INPUTS": "; ".join(product.account.guesses) or None}
+        with create_geotiff(output, grid, names, tags) as write:
             for rows in strips(grid.box[0], 1280):
                 progress(rows.start / grid.height)
                 box, depths = ((rows, grid.box[1]), (np.interp(plume[rows], CURVE_PPM_M, band) for band in log_t.T))

@@ -9,6 +9,10 @@ from ...base.methods import METHODS
 from ...base.table import Screen, Table
 from ...base.units import SECONDS_PER_HOUR
 from ...formats.stored.calibration import StoredCalibration
+from ...formats.tables import quantities
+from ...formats.tables.columns import resolve
+from ...formats.tables.measures import measured
+from ...formats.tables.wind_columns import find_winds
 from ...science.validation.calibration import WindFit, fit_effective_wind
 
 __all__ = ["calibrate"]
@@ -24,10 +28,19 @@ def _only(values: set, what: str) -> object:
 
 
 def calibrate(
-    table: Table, rate: str, ime: str, length: str, wind: str, method: str | None, screen: Screen
+    table: Table, rate: str, ime: str | None, length: str | None, wind: str | None, method: str | None, screen: Screen
 ) -> tuple[WindFit, StoredCalibration]:
     """A plume layer also tells the method and the background step that the calibration belongs to."""
-    rates, masses, lengths, winds = columns = [table.numbers(name) for name in (rate, ime, length, wind)]
+    ime = ime or resolve(table, quantities.IME) or table.require("ime_kg")
+    length = length or resolve(table, quantities.LENGTH) or table.require("length_m")
+    if (found := find_winds(table, wind)) is None:
+        raise InputError(f"{table.name} has no field 'wind_m_s'. Give WIND_FIELD.")
+    wind, winds = found.column, found.speed
+    rates, masses, lengths = columns = [
+        measured(table, rate, "rate", "metered rate"),
+        measured(table, ime, "mass", "IME"),
+        measured(table, length, "length", "length"),
+    ]
     for name, values in zip((rate, ime, length), columns):
         screen.need_positive(values, name)
     screen.drop(~(winds >= 0), f"{wind} is empty, negative or not a number")

@@ -15,8 +15,10 @@ from scipy.interpolate import RectBivariateSpline
 
 from ....base.errors import InputError
 from ....base.times import parse_time
+from ...containers.band_names import refuse_reflectance
 from ...containers.documents import parse_xml, read_bytes, xml_number
-from ...containers.raster import grid_of, open_raster, reading
+from ...containers.failures import reading
+from ...containers.raster import grid_of, open_raster
 from ..cube import Cube, gdal_reader
 from ..georeferencing import Mapping, already_mapped, from_geolocation
 from ..reader import ProductPath, SensorReader
@@ -66,6 +68,7 @@ def _read(product: ProductPath) -> Cube:
 
     metadata = beside("METADATA")
     image = beside("SPECTRAL_IMAGE_SWIR") or beside("SPECTRAL_IMAGE") or beside("SPECTRAL_IMAGE_COG")
+    refuse_reflectance(stem.name, [stem.name])
     if not (metadata and image):
         raise InputError(f"The METADATA.XML or the SWIR image of {stem.name} is missing. Put both in one folder.")
     root = parse_xml(read_bytes(metadata), metadata.name)

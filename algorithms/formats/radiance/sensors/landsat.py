@@ -41,6 +41,11 @@ def _mtl_of(path: Path) -> Path | None:
     return matches[-1] if matches else None
 
 
+def _has_mtl(path: Path) -> bool:
+    """Without one, its band files are a scene of their own."""
+    return not re.search(r"_B\d+$", path.stem) or _mtl_of(path) is not None
+
+
 def _screened(quality: Any, grid: Grid) -> np.ndarray:
     bits, codes = read_on(quality, 1, grid), np.zeros(grid.shape, np.uint8)
     for code, flags in _QA_BITS.items():
@@ -91,5 +96,6 @@ READER = SensorReader(
     lambda product: _mtl_of(product.path) is not None,
     _read,
     r".*_MTL\.txt",
-    lambda path: re.fullmatch(r"L[CO]0[89]_L\w+_T[12]_\w+\.TIF", path.name, re.IGNORECASE),
+    lambda path: re.fullmatch(r"L[CO]0[89]_L\w+_(T[12]|RT)_\w+\.TIF", path.name, re.IGNORECASE) and _has_mtl(path),
+    r"L[CO]0[89]_L1\w+_B(1|5|8|9|10|11)\.TIF$",
 )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import fnmatch
+import re
 import zipfile
 import zlib
 from contextlib import ExitStack
@@ -18,15 +19,13 @@ from ....base.outline import Outline
 from ....base.scene import Screened
 from ....base.sensors import SWIR_BANDS, recognise_sensor
 from ....base.times import parse_time
+from ...containers.archives import member_names
 from ...containers.documents import MAX_DOCUMENT_BYTES, parse_xml, read_bytes, xml_number
 from ...containers.raster import grid_of, open_raster, read_on
 from ..bands import Band, BandProduct
 from ..reader import ProductPath, SensorReader
 
 __all__ = ["READER"]
-
-_MAX_ZIP_MEMBERS = 10_000
-_MAX_ZIP_BYTES = 20_000_000_000
 
 
 class _Safe:
@@ -37,14 +36,8 @@ class _Safe:
         if path.is_dir():
             self._names = [file.relative_to(path).as_posix() for file in path.rglob("*") if file.is_file()]
             return
-        try:
-            self._zip = files.enter_context(zipfile.ZipFile(path))
-        except (zipfile.BadZipFile, OSError) as error:
-            raise InputError(f"{path.name} is truncated or no zip ({error}). Download it again.") from error
-        members = self._zip.infolist()
-        if len(members) > _MAX_ZIP_MEMBERS or sum(member.file_size for member in members) > _MAX_ZIP_BYTES:
-            raise InputError(f"{path.name} is over the limit of 10,000 files or 20 GB. Give one product.")
-        self._names = self._zip.namelist()
+        self._names = member_names(path)
+        self._zip = files.enter_context(zipfile.ZipFile(path))
 
     def find(self, pattern: str) -> list[str]:
         return [name for name in self._names if fnmatch.fnmatch(f"/{name}", f"*/{pattern}")]
@@ -71,8 +64,8 @@ class _Safe:
 
 
 def _root_of(path: Path) -> Path | None:
-    if path.suffix.lower() == ".zip":
-        return path
+    if path.suffix.lower() == ".zip" and path.is_file():
+        return path if any(re.search(r"MTD_MSIL\w+\.xml$", name) for name in member_names(path)) else None
     inside = path.is_dir() or path.suffix.lower() in (".xml", ".jp2", ".safe")
     folders = [path, *path.parents][:5] if inside else []
     return next((folder for folder in folders if folder.is_dir() and any(folder.glob("MTD_MSIL*.xml"))), None)
@@ -140,4 +133,6 @@ def _read(product: ProductPath) -> BandProduct:
     )
 
 
-READER = SensorReader("multispectral", lambda product: _root_of(product.path) is not None, _read, r".*\.(zip|safe)")
+READER = SensorReader(
+    "multispectral", lambda product: _root_of(product.path) is not None, _read, r".*\.safe|MTD_MSIL\w+\.xml"
+)

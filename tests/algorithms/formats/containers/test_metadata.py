@@ -12,7 +12,8 @@ from hypothesis import strategies as st
 from plumeworks.algorithms.base.errors import InputError
 from plumeworks.algorithms.formats.containers.documents import parse_xml, read_bytes
 from plumeworks.algorithms.formats.containers.odl import parse_odl, read_metadata
-from plumeworks.algorithms.formats.radiance.products import open_cube, open_delivered
+from plumeworks.algorithms.formats.radiance.acquisition import Acquisition
+from plumeworks.algorithms.formats.radiance.products import open_cube, open_multispectral
 from support import bands, cubes, radiance
 
 NAMES = st.text("ABCXYZ_12", min_size=1, max_size=6)
@@ -56,7 +57,10 @@ def test_damaged_metadata_never_crashes(tmp_path, kind):
     def check(start, length, patch):
         path.write_bytes(text[:start] + patch + text[start + length :])
         with ExitStack() as files, suppress(InputError):
-            opened.append((open_cube if kind in ("ENVI", "EnMAP") else open_delivered)(str(product), files))
+            is_cube = kind in ("ENVI", "EnMAP")
+            opened.append(
+                open_cube(str(product), files) if is_cube else open_multispectral(str(product), Acquisition(), files)
+            )
 
     check()
     assert 0 < len(list(filter(None, opened))) < 60

@@ -150,6 +150,6 @@ def test_another_file_is_not_taken_for_the_state(table, tmp_path):
 
 def test_an_unreadable_wind_is_not_replaced_by_the_default(scene, tmp_path):
     place = dict(zip(("lon", "lat"), ([degrees] * 2 for degrees in scenes.ORIGIN)))
-    path = write_csv(tmp_path / "jobs.csv", scene=["scene.tif"] * 2, **place, wind_m_s=["12 knots", ""])
+    path = write_csv(tmp_path / "jobs.csv", scene=["scene.tif"] * 2, **place, wind_m_s=["12 kilos", ""])
     run_batch(path, tmp_path / "out.geojson", wind_speed=3)
     assert [feature["properties"]["status"] for feature in jobs.features(tmp_path / "out.geojson")] == ["failed", "ok"]
