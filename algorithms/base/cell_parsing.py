@@ -46,7 +46,7 @@ def text(cell: Any) -> str | None:
 
 def label(cell: Any) -> str | None:
     """A name to group by, without the invisible differences that pasting brings."""
-    return " ".join(re.sub("[\u200b-\u200d\ufeff]", "", unicodedata.normalize("NFC", text(cell) or "")).split()) or None
+    return " ".join(re.sub("[\u200b\ufeff]", "", unicodedata.normalize("NFC", text(cell) or "")).split()) or None
 
 
 def _plain(cell: str) -> str:

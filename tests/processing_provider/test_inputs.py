@@ -333,3 +333,21 @@ def test_a_catalogue(run, csv):
         run("distribution", INPUT=csv("rate_a,rate_b", "1,2", "3,4"))
     with pytest.raises(Refused, match="no unit of rate"):
         run("distribution", INPUT=csv("rate (t CO2e/yr)", "1", "3"), RATE_FIELD="rate (t CO2e/yr)")
+
+
+@pytest.mark.parametrize(
+    ("header", "first", "second"),
+    [
+        (
+            "date,time_UTC,lat,lon,source_rate_t/h,uncertainty_t/h",
+            "20210103,07:55:12,25,70,23,8",
+            "20210113,12:01:00,31,6,19,7",
+        ),
+        ("source_name,ch4_fluxrate,ch4_fluxrate_std,total_emission", "A,23000,8000,5", "B,19000,7000,6"),
+        ("Q_t_per_hr,Q_kg_per_hr,Q_error_%", "23.0,23000,30", "19.0,19000,40"),
+        ("Emissions Rate Estimate Uncertainty (kg/hr),Emissions Rate Estimate (kg/hr)", "1,23000", "2,19000"),
+        ("site,rate", "A,23 t/h", "B,19000 kg/h"),
+    ],
+)
+def test_a_catalogues_rate_is_found_by_its_name(run, csv, header, first, second):
+    assert run("distribution", INPUT=csv(header, first, second), BOOTSTRAP=0)["OBSERVED"] == pytest.approx(42_000)

@@ -15,7 +15,7 @@ from ...science.pod.distribution import Catalogue
 from ...science.pod.models import Conditions, PodModel
 from ..tables import quantities
 from ..tables.columns import resolve
-from ..tables.measures import has_numbers, measured
+from ..tables.measures import measured, rate_column
 from ..tables.releases import ConditionColumns, read_conditions
 from ..tables.totals import total_rows
 from ..tables.wind_columns import find_winds
@@ -81,7 +81,7 @@ def read_catalogue(
     other: tuple[PodModel, Conditions] | None = None,
 ) -> tuple[Catalogue, str]:
     """Return the catalogue, and in words where its rates are from. `other` is another instrument."""
-    named = columns.rate or resolve(table, quantities.RATE, lambda name: has_numbers(table, name), strict=True)
+    named = columns.rate or rate_column(table, quantities.RATE)
     rate = table.require(named) if named else table.require(*RATE_COLUMNS)
     rates, per_wind = measured(table, rate, "rate", "rate"), columns.per_wind or rate == _PER_WIND
     screen.drop(total_rows(table), "a sum or mean of the others")

@@ -53,7 +53,7 @@ def _fit(name: str, quantity: Quantity) -> tuple[int, int] | None:
         for place, pattern in enumerate(names.split()):
             if re.fullmatch(pattern, "".join(words)) or re.fullmatch(pattern, "_".join(words)):
                 return rank, place
-    return (_GUESS, 0) if has_unit and quantity.kind == "rate" else None
+    return (_GUESS, 0) if has_unit and quantity.guess else None
 
 
 def names_any(name: str, quantities: Iterable[Quantity]) -> bool:
@@ -61,9 +61,11 @@ def names_any(name: str, quantities: Iterable[Quantity]) -> bool:
     return len(name) < 80 and any((_fit(name, quantity) or (_GUESS,))[0] != _GUESS for quantity in quantities)
 
 
-def candidates(table: Table, quantity: Quantity, usable: Callable[[str], bool] | None = None) -> list[list[str]]:
+def candidates(
+    table: Table, quantity: Quantity, usable: Callable[[str], bool] | None = None, guess: bool = True
+) -> list[list[str]]:
     """The columns that may hold a quantity: a list of equals for each rank, from the best down."""
-    fits = {name: fit for name in table.columns if (fit := _fit(name, quantity))}
+    fits = {name: fit for name in table.columns if (fit := _fit(name, quantity)) and (guess or fit[0] != _GUESS)}
     ranks: dict[int, list[str]] = {}
     for name in sorted(fits, key=fits.__getitem__):
         if usable is None or usable(name):
@@ -87,10 +89,8 @@ def best_of(table: Table, quantity: Quantity, equals: list[str], strict: bool = 
     return first
 
 
-def resolve(
-    table: Table, quantity: Quantity, usable: Callable[[str], bool] | None = None, strict: bool = False
-) -> str | None:
+def resolve(table: Table, quantity: Quantity, usable: Callable[[str], bool] | None = None) -> str | None:
     """The column whose name fits best, among those whose cells are `usable`."""
     ranks = candidates(table, quantity, usable)
     filled = [equals for equals in ranks if any(cell is not None for name in equals for cell in table.columns[name])]
-    return best_of(table, quantity, (filled or ranks)[0], strict) if ranks else None
+    return best_of(table, quantity, (filled or ranks)[0]) if ranks else None

@@ -72,6 +72,12 @@ def _is_units(row: list[Any], below: list[list[Any]]) -> bool:
     # "4 m/s" and "2024-03-14 10:20 UTC" are data.
     if any(re.match(r"[-+−]?\d", text) and not is_unit(text) for text in texts.values()):
         return False
+    if (
+        {cell for cell in row if cell} == {"-"}
+        or texts
+        and all(re.fullmatch(r"[(\[].*[)\]]", text) for text in texts.values())
+    ):
+        return True
     return any(len(t) < 30 and (is_unit(t) or unknown_unit_in(t) or zone_in_name(t)[0]) for t in texts.values())
 
 

@@ -20,7 +20,7 @@ from ...science.wind.anemometer import Anemometer
 from ...science.wind.interpolation import vector
 from . import quantities
 from .columns import candidates, height_in, resolve
-from .measures import has_numbers, measured
+from .measures import has_numbers, measured, rate_column
 from .place_columns import find_places
 from .spreadsheets import read_table
 from .time_columns import row_seconds
@@ -82,7 +82,7 @@ def _meter_column(table: Table) -> str:
 
     # A flow without any unit could be in anything.
     told = bool(table.given_units) or any(map(holds_units, table.columns))
-    column = resolve(table, quantities.METERED, lambda n: has_numbers(table, n) and (told or has_unit(n)), strict=True)
+    column = rate_column(table, quantities.METERED, lambda name: told or has_unit(name))
     if column is None:
         raise _no_field(table, "methane rate in kg/h or another stated unit")
     return column
@@ -152,7 +152,7 @@ def read_anemometers(
     about: dict[tuple, Anemometer] = {}
     for whole in _tables(paths, given, "speed", account):
         table, level = _at_one_height(whole, height_m)
-        if (winds := find_winds(table, given.field, height_m, strict=True)) is None:
+        if (winds := find_winds(table, given.field, height_m, in_log=True)) is None:
             raise _no_field(table, "speed")
         speed = np.where((winds.speed >= 0) & (winds.speed <= _MAX_SPEED_M_S), winds.speed, np.nan)
         seconds, bearings = row_seconds(table, given.time_field, given.zone), find_directions(table, winds)

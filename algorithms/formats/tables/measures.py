@@ -6,16 +6,30 @@ import math
 import re
 from collections import Counter
 from dataclasses import replace
+from typing import Callable
 
 import numpy as np
 
 from ...base import cell_parsing
+from ...base.account import Account
 from ...base.angles import bearing
 from ...base.errors import InputError
 from ...base.table import Table, plain_name
 from ...base.unit_grammar import BASE_UNITS, Unit, given_unit, read_unit, unit_in_name, unknown_unit_in, words_of
+from .columns import best_of, candidates
+from .quantities import Quantity
 
-__all__ = ["bearings", "error_of", "has_numbers", "measured", "numbers_or_none", "stated_unit", "unread"]
+__all__ = [
+    "agree",
+    "bearings",
+    "error_of",
+    "has_numbers",
+    "measured",
+    "numbers_or_none",
+    "rate_column",
+    "stated_unit",
+    "unread",
+]
 
 _NUMBER_AND_UNIT = re.compile(r"([-+−]?[\d.,' ]*\d(?:[eE][-+]?\d+)?)\s*([^\W\d_].*|°.*)")
 _UNIT_WORDS = {"unit", "units", "uom", "einheit", "unidad", "unité"}
@@ -31,8 +45,8 @@ _NEGATIVE_FILLS = (-99, -99.9, -99.99, -999, -999.9, -999.99, -6999, -7999, -999
 
 
 def _split(cell: object) -> tuple[object, str | None]:
-    match = isinstance(cell, str) and math.isnan(cell_parsing.number(cell) or 0) and _NUMBER_AND_UNIT.fullmatch(cell)
-    return (match[1], match[2]) if match else (cell, None)
+    match = isinstance(cell, str) and _NUMBER_AND_UNIT.fullmatch(cell)
+    return (match[1], match[2]) if match and math.isnan(cell_parsing.number(cell) or 0) else (cell, None)
 
 
 def has_numbers(table: Table, column: str) -> bool:
@@ -112,9 +126,9 @@ def _factors(
     texts = [text or other for text, other in zip(texts, beside)] if beside else texts
     units = {text: read_unit(text, kind) for text in Counter(texts) if text}
     known = [unit for unit in units.values() if unit]
-    if beside and units and not known:
-        raise _unknown(table, column, next(iter(units)), kind)
     bare = any(text is None and cell is not None for text, cell in zip(texts, table.columns[column]))
+    if units and not known and (beside or (not bare and sum(map(bool, texts)) > 1)):
+        raise _unknown(table, column, next(iter(units)), kind)
     if own and any(not math.isclose(unit.factor, own.factor) for unit in known):
         table.account.assume(f"that the units in the rows of {column} count, not its heading's {own.text}")
     default = own or (known[0] if known else usual or Unit(BASE_UNITS[kind], 1))
@@ -158,7 +172,8 @@ def error_of(table: Table, column: str, of_column: str | None, values: np.ndarra
 
 def bearings(table: Table, column: str) -> np.ndarray:
     """Where the wind comes from, in degrees from 0 to 360: from numbers, signed ones too, or compass points."""
-    points = np.array([bearing(cell) if isinstance(cell, str) else math.nan for cell in table.cells(column)])
+    named = {cell: bearing(cell) for cell in set(table.texts(column)) if cell and cell[0].isalpha()}
+    points = np.array([named.get(cell, math.nan) for cell in table.cells(column)])
     numbers = measured(table, column, "angle", "wind direction", Unit("degrees or compass points", 1))
     values = np.where(np.isnan(points), np.where(np.abs(numbers - 90) <= 270, numbers, np.nan), points)
     if {"to", "toward", "towards"} & {word.lower() for word in words_of(column)}:
@@ -182,3 +197,24 @@ def numbers_or_none(table: Table, column: str, values: np.ndarray) -> list[float
     """None for an empty cell. One that cannot be read stays NaN, so that no default takes its place."""
     pairs = zip(values.tolist(), unread(table, column, values))
     return [None if math.isnan(value) and not text else value for value, text in pairs]
+
+
+def agree(table: Table, columns: list[str], kind: str) -> bool:
+    """Whether the columns are one quantity in several units."""
+    quiet = replace(table, account=Account())
+    try:
+        first, *others = (measured(quiet, name, kind, "") for name in columns)
+    except InputError:
+        return False
+    rounding = 0.1 if kind == "speed" else 0.002 * np.nanmax(np.abs(first), initial=0)
+    return all(np.allclose(first, other, rtol=0.02, atol=rounding, equal_nan=True) for other in others)
+
+
+def rate_column(table: Table, quantity: Quantity, usable: Callable[[str], bool] = bool) -> str | None:
+    """Rates that fit equally and differ are an error, since no row could carry the doubt."""
+    ranks = candidates(table, quantity, lambda name: has_numbers(table, name) and usable(name))
+    if not ranks:
+        return None
+    return best_of(
+        table, quantity, ranks[0][:1] if len(ranks[0]) == 1 or agree(table, ranks[0], "rate") else ranks[0], True
+    )

@@ -17,7 +17,7 @@ from ...base.times import format_time
 from ...base.units import gas_named
 from . import quantities
 from .columns import resolve
-from .measures import has_numbers, measured, numbers_or_none
+from .measures import has_numbers, measured, numbers_or_none, stated_unit
 from .place_columns import find_places
 from .row_winds import WindFields, row_winds
 from .time_columns import find_times
@@ -81,7 +81,13 @@ def _descriptions(table: Table) -> dict[str, Sequence[Any]]:
     if site := resolve(replace(table, account=Account()), quantities.SITE):
         table.account.say(f"site from {site}")
         columns["source_id"] = table.labels(site)
-    if height := resolve(table, quantities.ELEVATION, lambda name: has_numbers(table, name)):
+    # Wells are as often listed in feet.
+    if height := resolve(
+        table,
+        quantities.ELEVATION,
+        lambda name: has_numbers(table, name)
+        and (name == table.find("elevation") or bool(stated_unit(table, name, "length"))),
+    ):
         columns["elevation_m"] = numbers_or_none(table, height, measured(table, height, "length", "elevation"))
     return columns
 

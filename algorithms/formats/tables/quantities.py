@@ -79,15 +79,19 @@ TIME = Quantity(
     (
         "acquired",
         "datetime scenetimestamp timestamp overpassdatetime validtime valid dateandtime messdatum",
-        "(acquisition|acq|overpass|scene|observation|obs|sensing|detection|image|sample)(date)?(time|timestamp)?",
+        "(acquisition|acq|overpass|scene|observation|obs|sensing|detection|image|sample)(date)?(time|timestamp)? "
+        "timeobserved timeof(detection|overpass|observation) dateobserved",
         "time ts datumzeit zeitstempel zeit fechahora dateheure (unix|epoch)(time|timestamp)? utc",
-        "date (acquisition|acq|overpass|scene|observation|obs|sensing|detection|image)date datum fecha",
+        "date (acquisition|acq|overpass|scene|observation|obs|sensing|detection|image|tile)date "
+        "dateof(detection|observation) datum fecha",
     ),
     never="zone|offset|published|modified|created|updated|processed|processing|install(ed|ation)?|duration|elapsed",
     guess=".*(time|date).*",
 )
 DATE = Quantity("date", ("date datum fecha (acquisition|acq|overpass|scene|observation|obs)date", "day"))
-CLOCK = Quantity("time of day", ("time uhrzeit zeit hora heure (acquisition|acq|overpass|scene|observation|obs)time",))
+CLOCK = Quantity(
+    "time of day", ("time uhrzeit zeit hora heure (acquisition|acq|overpass|scene|observation|obs)time timeof.*",)
+)
 ZONE = Quantity("time zone", ("timezone tz tzname",))
 
 WIND_SPEED = Quantity(
@@ -95,12 +99,14 @@ WIND_SPEED = Quantity(
     (
         rf"wind wind{_SPEED}\d* ws\d* wspd wnd{_SPEED} sknt sped hourlywindspeed sfcwind si10 10si ff\d* "
         "windgeschw(indigkeit)? vitesse(du)?vent velocidad(del)?viento",
-        rf"u10 u10{_SPEED} {_SPEED} wss ws(scalar|horizontal) (scalar|horizontal)(wind)?{_SPEED}",
+        rf"u10 u10{_SPEED} {_SPEED} wss ws(scalar|horizontal) "
+        rf"(scalar|horizontal|sonic|anemometer|cup|[23]d)(wind)?{_SPEED}",
         rf"(.*_)?(wind_?{_SPEED}|ws\d*|wspd)(_.*)? (era5|hrrr|geos(fp)?|ifs|gfs|mast|measured|model)_?(wind|u10)",
-        f".*_{_SPEED} {_SPEED}_.* wind_(era5|hrrr|geos(fp)?|ifs|gfs|mast|measured|model)",
+        "wind_(era5|hrrr|geos(fp)?|ifs|gfs|mast|measured|model)",
     ),
     "speed",
     f"{_ASIDE}|spread|dir|direction|from|run|chill|sound|vertical|eff|effective|independent|aircraft|flight|ground|[uvw]",
+    f".*{_SPEED}.* ws.*",
 )
 WIND_ERROR = Quantity("wind error", (f"wind{_SPEED}?{_ERROR} (ws|u10){_ERROR} {_ERROR}wind{_SPEED}?",), "speed")
 WIND_SPREAD = Quantity("wind spread", (f"windspread? wind{_SPEED}std(ev)?",), "speed")
@@ -127,7 +133,7 @@ NORTHWARD = Quantity(
 HEIGHT = Quantity("height", ("(sensor|measurement|anemometer|mast|wind)?height(agl)? z level",), "length")
 STATION = Quantity("station", ("(station|mast|anemometer|sensor|logger|tower)s?(id|name|no)? stn", "site(id|name)?"))
 
-_FLUX = "(emissions?|rate|flux|q|flow|flowrate|emissions?rate|leakrate|massflow(rate)?)"
+_FLUX = "(emissions?|rate|flux|q|flow|flowrate|fluxrate|qplume|emissions?rate|leakrate|massflow(rate)?)"
 RATE = Quantity(
     "rate",
     (

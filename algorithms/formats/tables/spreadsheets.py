@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import codecs
 import csv
 import io
 import re
@@ -61,8 +62,10 @@ def _check_quotes(path: Path, rows: list[Row], delimiter: str) -> None:
             )
 
 
-def _text_rows(path: Path, encoding: str | None) -> tuple[list[Row], str]:
-    text = decode(read_bytes(path, _MAX_BYTES), encoding)
+def _text_rows(path: Path, encoding: str | None, account: Account) -> tuple[list[Row], str]:
+    text = decode(data := read_bytes(path, _MAX_BYTES), encoding)
+    if not text.isascii() and b"\0" not in data[:400] and text.encode() != data.removeprefix(codecs.BOM_UTF8):
+        account.say(f"text in {encoding or 'a Windows code page, or with broken letters'}")
     if "\0" in text:
         raise InputError(f"{path.name} is not a text table. Save it as CSV or xlsx.")
     declared = re.match(r'"?sep=(.)"?\s*$', text[:20].splitlines()[0] if text else "")
@@ -92,10 +95,10 @@ def _sheets(path: Path, sheet: str | None) -> Iterator[tuple[str, list[Row]]]:
         raise InputError(f"{path.name} is truncated or not a workbook ({error}). Save it again.") from error
 
 
-def _table(path: Path, rows: list[Row], hints: Sequence[str], decimal: str | None) -> Table:
+def _table(path: Path, rows: list[Row], hints: Sequence[str], decimal: str | None, account: Account) -> Table:
     header = find_header([row for _, row in rows[: HEAD_ROWS + 12]], hints)
     names, heading = header.names, [row for _, row in rows[header.first : header.body]]
-    body, account = [], Account()
+    body = []
     for line, row in rows[header.body :]:
         filled = [cell for cell in row if cell is not None]
         comment = len(filled) == 1 < len(names) and re.match(r"```|# ", str(row[0]))
@@ -131,12 +134,12 @@ def read_table(
 
     Empty rows, repeated headers and totals are not data. The table's account counts the last two.
     """
-    path = Path(path)
+    path, account = Path(path), Account()
     decimal: str | None = "."
     if path.suffix.lower() in (".xlsx", ".xlsm"):
         pages = {name: _filled(rows) for name, rows in _sheets(path, sheet)}
     else:
-        rows, delimiter = _text_rows(path, encoding)
+        rows, delimiter = _text_rows(path, encoding, account)
         pages, decimal = {"": _filled(rows)}, None if delimiter == ";" else "."
     scores = {
         name: max(header_score(row, hints) for _, row in rows[:HEAD_ROWS]) for name, rows in pages.items() if rows
@@ -144,7 +147,7 @@ def read_table(
     if not scores:
         raise InputError(f"{path.name} is empty. Choose a table with a header and rows.")
     best = max(scores, key=scores.__getitem__)
-    table = _table(path, pages[best], hints, decimal)
+    table = _table(path, pages[best], hints, decimal, account)
     if rivals := [name for name, score in scores.items() if name != best and score == scores[best] != (0, 0)]:
         table.account.assume(f"that the sheet is {best}, not {' or '.join(rivals)}")
     elif len(scores) > 1:

@@ -14,7 +14,7 @@ from ...base.errors import InputError
 from ...base.table import Table, plain_name
 from ...base.times import parse_zone, zone_in_name
 from . import quantities
-from .columns import best_of, candidates, names_any, resolve
+from .columns import best_of, candidates, resolve
 
 __all__ = ["find_times", "row_seconds"]
 
@@ -71,8 +71,7 @@ def _assembled(table: Table) -> tuple[str, list[Any]] | None:
 
 
 def _column(table: Table, zone_given: bool, guess: bool) -> str | None:
-    ranks = candidates(table, quantities.TIME, lambda name: _holds_times(table, name))
-    ranks = [names for names in ranks if guess or any(names_any(name, [quantities.TIME]) for name in names)]
+    ranks = candidates(table, quantities.TIME, lambda name: _holds_times(table, name), guess)
     timed = [[name for name in names if not _only_dates(table, name)] for names in ranks]
     ranks = [names for names in timed if names] or ranks
     if not ranks:

@@ -53,12 +53,12 @@ def total_rows(table: Table) -> np.ndarray:
             continue
         data = [other for other in range(len(table)) if other != row and not totals[other]]
         gaps = [n for n, column in enumerate(columns) if cells[n] is None and all(column[o] is not None for o in data)]
+        if row not in labelled and 0 not in gaps:
+            continue
         since = int(max(np.flatnonzero(totals[:row]), default=-1))
         groups = [data, [other for other in data if since < other < row]]
         mean_too = bool(words and re.search("(?i)av|me|mi", words[0]))
         adds_up = any(_sums_up(column, row, groups, mean_too) for column in columns)
-        if row in labelled:
-            totals[row] = adds_up or bool(data and gaps and _BARE_LABEL.fullmatch(words[0]) and row >= len(table) - 3)
-        else:
-            totals[row] = adds_up and 0 in gaps
+        closing = data and gaps and words and _BARE_LABEL.fullmatch(words[0]) and row >= len(table) - 3
+        totals[row] = adds_up or bool(closing)
     return totals

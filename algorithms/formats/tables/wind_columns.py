@@ -9,11 +9,10 @@ import numpy as np
 
 from ...base.account import Account
 from ...base.angles import bearing
-from ...base.errors import InputError
 from ...base.table import Table, plain_name
 from . import quantities
 from .columns import best_of, candidates, height_in, resolve
-from .measures import bearings, has_numbers, measured
+from .measures import agree, bearings, has_numbers, measured
 
 __all__ = ["Winds", "find_directions", "find_winds"]
 
@@ -51,27 +50,23 @@ def _of_components(table: Table, east: str, north: str) -> Winds:
     return Winds(east, np.hypot(u, v), from_deg, height_in(east), modelled)
 
 
-def _agree(table: Table, equals: list[str]) -> bool:
-    """Whether the columns are one wind in several units."""
-    quiet = replace(table, account=Account())
-    try:
-        first, *others = (measured(quiet, name, "speed", "") for name in equals)
-    except InputError:
-        return False
-    return all(np.allclose(first, other, rtol=0.02, atol=0.1, equal_nan=True) for other in others)
+def find_winds(table: Table, field: str | None, height_m: float = 10, in_log: bool = False) -> Winds | None:
+    """From the named field, else from the best name. `height_m` chooses among several heights.
 
-
-def find_winds(table: Table, field: str | None, height_m: float = 10, strict: bool = False) -> Winds | None:
-    """From the named field, else from the best name. `height_m` chooses among several heights."""
+    In a log, speeds that fit equally are an error.
+    """
     pair, column = _components(table, height_m), field and table.require(field)
     if not column:
-        ranks = candidates(table, quantities.WIND_SPEED, lambda n: n not in (pair or ()) and has_numbers(table, n))
+        # A log is there for its wind, but a table of sites may hold any speed.
+        ranks = candidates(
+            table, quantities.WIND_SPEED, lambda n: n not in (pair or ()) and has_numbers(table, n), in_log and not pair
+        )
         ranks = [names for names in ranks if any(any(c is not None for c in table.columns[n]) for n in names)] or ranks
         if ranks:
             equals = _nearest(ranks[0], height_m)
             equals.sort(key=lambda name: plain_name(name) != "windms")
-            one = len(equals) == 1 or plain_name(equals[0]) == "windms" or _agree(table, equals)
-            column = best_of(table, quantities.WIND_SPEED, equals[:1] if one else equals, strict)
+            one = len(equals) == 1 or plain_name(equals[0]) == "windms" or agree(table, equals, "speed")
+            column = best_of(table, quantities.WIND_SPEED, equals[:1] if one else equals, in_log)
     # Beside v10, u10 is a component even when it is asked for by name.
     if pair and (not column or (column == pair[0] and plain_name(column).startswith("u10"))):
         return _of_components(table, *pair)

@@ -39,7 +39,7 @@ def _path(text: str, base: Path) -> str:
 
 def _doubting_fallback(table: Table, origins: Iterable[Plume], recipe: Recipe) -> Iterator[Plume]:
     """Say where WIND_SPEED stands in for a row's own wind, and doubt it beside a column that may be one."""
-    account, found = Account(), candidates(table, quantities.WIND_SPEED, lambda name: has_numbers(table, name))
+    account, found = Account(), candidates(table, quantities.WIND_SPEED, lambda name: has_numbers(table, name), False)
     if found:
         account.say("WIND_SPEED, since the row has none")
     elif unused := unused_wind_columns(table):
@@ -51,7 +51,7 @@ def _doubting_fallback(table: Table, origins: Iterable[Plume], recipe: Recipe) -
 def jobs_of_table(table: Table, origins: Iterable[Plume], base: Path, template: Job) -> list[Job]:
     """Rows that share a scene and its settings make one job, so that their plumes know of each other."""
     recipe, empty = template.recipe, [None] * len(table)
-    windy = bool(candidates(table, quantities.WIND_SPEED))
+    windy = any(candidates(table, one, guess=False) for one in (quantities.WIND_SPEED, quantities.EASTWARD))
     origins = _doubting_fallback(table, origins, recipe)
     compact, placed = zip(*((packed(row, origin), bool(origin.origin)) for row, origin in enumerate(origins)))
     if recipe.detect == "none" and not any(placed):

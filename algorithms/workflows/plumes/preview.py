@@ -86,6 +86,7 @@ def preview(request: Request) -> Preview:
     """Without a wind, the result is the mask alone."""
     settings, plume, contours = request.settings, request.origin, []
     with EnhancementRaster(request.path, settings) as source:
+        source.expect_gas([plume.gas])
         if plume.outline is None:
             masked = mask_plume(source, plume, settings)
             plume = clear_of_neighbours(source, masked.plume, request.others)
@@ -114,6 +115,7 @@ def compare_methods(request: Request) -> dict[str, Plume]:
     """The three papers' methods as published, and ours, without the edits. One that lacks a package fails alone."""
     origin, by_method = request.origin.as_origin(), {}
     with EnhancementRaster(request.path, request.settings) as source:
+        source.expect_gas([origin.gas])
         for method in COMPARED:
             try:
                 (by_method[method],) = analyze_all(source, [origin], request.settings.as_published(method))

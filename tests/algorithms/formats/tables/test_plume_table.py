@@ -85,6 +85,11 @@ def test_an_unreadable_wind_is_not_an_empty_one(tmp_path):
     assert math.isnan(plumes[4].wind_m_s) and "'3 Bft'" in plumes[4].taken["wind"]
 
 
+def test_a_sites_other_speeds_and_heights_are_left_alone(tmp_path):
+    (plume,) = origins(tmp_path, "lon,lat,pump_speed,ground_elev\n6,31,40,3000")
+    assert (plume.wind_m_s, plume.elevation_m) == (None, None)
+
+
 def test_the_rest_of_an_origin(tmp_path):
     text = "Facility Name,lon,lat,Species,Elev (ft),Date,Time (UTC+2)\nPad\u00a07,6,31,CO₂,1000,2024-03-14,12:20"
     (plume,) = origins(tmp_path, text)
