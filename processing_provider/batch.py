@@ -62,12 +62,8 @@ class BatchRun(Algorithm):
 
         if run.given("INPUT") == run.given("FOLDER"):
             raise InputError("Give either INPUT, a job table, or FOLDER.")
-        batch, source, output = run.build(Batch), wind_source(run), run.raw_text("OUTPUT")
-        beside = (
-            output
-            if Path(output).suffix and Path(output).parent.is_dir()
-            else Path(QgsProcessingUtils.tempFolder()) / "batch"
-        )
+        batch, source, output = run.build(Batch), wind_source(run), run.destination("OUTPUT")
+        beside = output.path if output else Path(QgsProcessingUtils.tempFolder()) / "batch"
         shared = run.build(Settings), run.build(Acquisition), run.build(Wind)
         template = job_template(batch, beside, *shared, source, qgis_network(source))
         if run.given("FOLDER"):
@@ -78,7 +74,7 @@ class BatchRun(Algorithm):
             origins, rows = origins_of_rows(load_rows(run, hints=JOB_COLUMNS))
             base = Path(run.input_file("INPUT") or "table").parent
             jobs = jobs_of_table(rows.table, origins, base, template)
-        with finished_run(jobs, batch, beside, run.progress) as finished:
+        with finished_run(jobs, batch, beside, run.progress, run.warn) as finished:
             first, second = tee(finished.state.plumes(by_row=run.given("INPUT")))
             blank = [None] * len(rows.fields) if rows else []
             extras = (rows.values[row] if rows and row >= 0 else blank for row, _ in second)

@@ -50,23 +50,23 @@ class Detect(Algorithm):
     def execute(self, run: Run) -> dict[str, Any]:
         from qgis.core import QgsGeometry, QgsPointXY, QgsWkbTypes
 
-        from ..algorithms.science.detection.origins import detect
-        from ..algorithms.workflows.plumes.detect import as_plumes
+        from ..algorithms.workflows.plumes.detect import as_plumes, search
         from .support.features import crs_of, make_feature, make_fields
         from .support.rasters import extent_outline, open_enhancement
 
         detector, wind, extent = run.build(Detector), run.build(Wind), extent_outline(run)
         with open_enhancement(run, run.build(Settings, method="auto")) as source:
-            scene = source.read(extent.box_in(source.grid, "EXTENT") if extent else source.grid.box)
-        origins, fields, features = detect(scene, detector, wind, run.progress), make_fields(_FIELDS), []
-        for rank, (origin, plume) in enumerate(zip(origins, as_plumes(origins, scene)), 1):
+            box = extent.box_in(source.grid, "EXTENT") if extent else source.grid.box
+            origins = search(source, box, detector, wind, run.progress)
+        fields, features = make_fields(_FIELDS), []
+        for rank, (origin, plume) in enumerate(zip(origins, as_plumes(origins, source)), 1):
             values = vars(plume) | vars(origin) | {"rank": rank, "found_px": origin.pixels, "detector": detector.method}
             values |= {"wind_m_s": wind.wind_speed, "wind_from_deg": wind.wind_from}
             values["flags"] = "surface" if origin.on_surface else ""
-            point = QgsGeometry.fromPointXY(QgsPointXY(*scene.grid.transform * (origin.col, origin.row)))
+            point = QgsGeometry.fromPointXY(QgsPointXY(*source.grid.transform * (origin.col, origin.row)))
             features.append(make_feature(fields, (values[name] for name in _FIELDS), point))
         run.write_features(
-            "OUTPUT", fields, features, QgsWkbTypes.Type.Point, crs_of(scene.grid.crs.to_wkt()), "origins"
+            "OUTPUT", fields, features, QgsWkbTypes.Type.Point, crs_of(source.grid.crs.to_wkt()), "origins"
         )
         run.log(f"{len(origins)} origins found.")
         return {"COUNT": len(origins)}

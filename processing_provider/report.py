@@ -31,18 +31,29 @@ class Report(Algorithm):
         from ..algorithms.formats.catalogues.carbon_mapper import carbon_mapper_csv, carbon_mapper_geojson, detections
         from ..algorithms.formats.tables.plume_table import is_ours
         from ..algorithms.workflows.reports.plumes import plume_report
-        from .support.origins import load_plumes
+        from .support.origins import plumes_of_rows
         from .support.rasters import raster_source
+        from .support.tables import load_rows
 
         if not any(run.given(name) for name in ("OUTPUT", "CSV", "GEOJSON")):
             raise InputError("Nothing would be written. Give OUTPUT, CSV or GEOJSON.")
-        plumes, rows = load_plumes(run, "INPUT", centres=True)
+        rows, maps = load_rows(run, hints=("plume_id",)), run.value("MAX_MAPS")
         if not is_ours(rows.table):
             raise InputError(f"{rows.table.name} lacks the fields settings and mask_method. Use a layer from Analyze.")
+        # A row without a map needs only its bounds, which its hull gives in a tenth of the memory.
+        rows.geometries[maps:] = [_hull(geometry) for geometry in rows.geometries[maps:]]
+        plumes = plumes_of_rows(rows, centres=True)
+        del rows
         scene = raster_source(run, "SCENE")[0] if run.given("SCENE") else None
         run.write_texts(
-            OUTPUT=lambda: plume_report(plumes, run.value("TITLE"), scene, run.value("MAX_MAPS"), run.progress),
+            OUTPUT=lambda: plume_report(plumes, run.value("TITLE"), scene, maps, run.progress),
             CSV=lambda: carbon_mapper_csv(plumes),
             GEOJSON=lambda: carbon_mapper_geojson(plumes),
         )
         return {"EXPORTED": len(detections(plumes))}
+
+
+def _hull(geometry: Any) -> Any:
+    """But not of the two halves of a plume on the antimeridian."""
+    box = geometry.boundingBox()
+    return geometry if box.xMinimum() == -180 and box.xMaximum() == 180 else geometry.convexHull()

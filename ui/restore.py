@@ -12,14 +12,14 @@ from ..algorithms.base.plume import Plume
 from ..algorithms.base.shown import Shown
 from ..algorithms.workflows.wind.row_wind import without_stale_wind
 from ..processing_provider.support.origins import plumes_of_rows
-from ..processing_provider.support.tables import rows_of_source
+from ..processing_provider.support.tables import rows_of_source, with_stored_polygons
 from .scene_panel import ScenePanel
 from .settings_panel import SettingsPanel
 
 
 def take_up(layer: Any, feature_id: int, scenes: ScenePanel, options: SettingsPanel) -> Plume:
     """Set the panels as the row has them, and return it without its verdict."""
-    rows = rows_of_source(layer, QgsFeatureRequest(feature_id))
+    rows = with_stored_polygons(rows_of_source(layer, QgsFeatureRequest(feature_id)))
     (plume,) = plumes_of_rows(rows, centres=True)
     if not rows.table.find("plume_id"):
         plume = replace(plume, plume_id=f"{layer.name()}-{feature_id}")

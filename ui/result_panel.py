@@ -12,7 +12,7 @@ from ..algorithms.base.methods import COMPARED, METHODS
 from ..algorithms.base.plume import Plume
 from ..algorithms.base.rounding import to_error, with_error
 from .flux_plot import FluxPlot
-from .widgets import column, label, narrow, page, say
+from .widgets import column, label, narrow, page, plain_tip, say
 
 if TYPE_CHECKING:
     from ..algorithms.workflows.plumes.preview import Preview
@@ -104,4 +104,4 @@ class ResultPanel(QFrame):
         for method, target in self._compared.items():
             plume = by_method.get(method)
             target.setText("–" if plume is None else "⚠ " * bool(plume.flags) + _rate(plume))
-            target.setToolTip(plume and (plume.flags or plume.message) or "")
+            target.setToolTip(plain_tip((plume.flags or plume.message) if plume else None))

@@ -19,7 +19,7 @@ from ..algorithms.base.shown import AS_STORED, Shown
 from ..algorithms.base.units import UNIT_LABELS
 from ..algorithms.workflows.plumes.settings import Settings
 from .basemaps import BACKDROP, add_backdrop, albedo_layer, xyz_sources
-from .widgets import button, column, label, narrow, quietly, row
+from .widgets import button, column, label, narrow, plain_tip, quietly, row
 
 if TYPE_CHECKING:
     from ..algorithms.base.scene import SceneInfo
@@ -169,7 +169,7 @@ class ScenePanel(QWidget):
         except (PlumeworksError, ImportError) as error:
             text = explain(error)
         self._about.setText(text)
-        self._about.setToolTip((self.scene and self.scene.info.inputs) or "")
+        self._about.setToolTip(plain_tip(self.scene.info.inputs if self.scene else None))
         self._style.setEnabled(layer is not None)
         self.example.setVisible(layer is None)
         self._units.setVisible(asking)

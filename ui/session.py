@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
+from html import escape
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import Qgis, QgsApplication, QgsProject
@@ -130,7 +131,7 @@ class Session:
             self._warn(explain(error))
 
     def _warn(self, message: str) -> None:
-        self._iface.messageBar().pushMessage("Plumeworks", message, Qgis.MessageLevel.Warning, 12)
+        self._iface.messageBar().pushMessage("Plumeworks", escape(message), Qgis.MessageLevel.Warning, 12)
 
     def _show(self, name: str, on: bool) -> None:
         remember(name, on)

@@ -15,7 +15,6 @@ from qgis.core import (
 )
 
 from ..algorithms.base.errors import OutputError
-from ..algorithms.base.grid import WGS84 as LON_LAT
 from ..algorithms.base.plume import FIELDS, RATE_FIELDS, Plume
 from ..algorithms.formats.outputs.atomic import check_writable
 from ..processing_provider.support.features import WGS84, geometry_of, make_feature, make_fields
@@ -101,7 +100,7 @@ class Store:
         if numbered:
             number = (provider.maximumValue(fields.indexOf("fid")) or 0) + 1
             plume = replace(plume, plume_id=str(number) if earlier is None else saved[earlier].plume_id)
-        row, geometry = plume.as_row(), geometry_of(plume.outline and plume.outline.to(LON_LAT))
+        row, geometry = plume.as_row(), geometry_of(plume.outline and plume.outline.in_lonlat())
         feature = make_feature(fields, (row.get(name) for name in fields.names()), geometry)
         if earlier is None:
             done, _ = provider.addFeatures([feature])

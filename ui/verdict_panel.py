@@ -5,11 +5,11 @@ from __future__ import annotations
 from pathlib import Path
 
 from qgis.core import QgsProject
-from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QFileDialog, QLabel, QLineEdit, QPushButton, QWidget
 
 from .preferences import preference, profile_folder, remember
-from .widgets import button, column, narrow, row
+from .widgets import button, column, narrow, plain_tip, row
 
 _VERDICTS = {
     "accepted": ("accept", "Accept", "Save the plume with its rate, or the non-detection"),
@@ -26,7 +26,7 @@ class VerdictPanel(QWidget):
         super().__init__()
         self.note = QLineEdit(objectName="note", placeholderText="Note")
         self.copy = button("copyCommand", "", "Copy as qgis_process command", "/mActionEditCopy.svg")
-        self._status, self._buttons = narrow(QLabel(objectName="saved")), {}
+        self._status, self._buttons = narrow(QLabel(objectName="saved", textFormat=Qt.TextFormat.PlainText)), {}
         for verdict, (name, text, tip) in _VERDICTS.items():
             self._buttons[verdict] = QPushButton(text, objectName=name, toolTip=tip)
             self._buttons[verdict].clicked.connect(lambda _, verdict=verdict: self.decided.emit(verdict))
@@ -59,7 +59,7 @@ class VerdictPanel(QWidget):
 
     def report(self, text: str = "") -> None:
         self._status.setText(text or f"Saves to {Path(self.store_path).name}")
-        self._status.setToolTip(self.store_path)
+        self._status.setToolTip(plain_tip(self.store_path))
 
     def _choose(self) -> None:
         keep = QFileDialog.Option.DontConfirmOverwrite  # plumes are added; nothing is overwritten

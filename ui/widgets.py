@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from html import escape
 from typing import Any
 
 from qgis.core import QgsApplication
@@ -26,6 +27,11 @@ def label(name: str = "", text: str = "") -> QLabel:
     made = QLabel(text, objectName=name, wordWrap=True, textFormat=Qt.TextFormat.PlainText)
     made.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
     return made
+
+
+def plain_tip(text: str | None) -> str:
+    """A tooltip takes text that looks like HTML for HTML."""
+    return f"<qt>{escape(text)}</qt>" if text else ""
 
 
 def say(target: QLabel, text: str) -> None:

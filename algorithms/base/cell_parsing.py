@@ -11,9 +11,21 @@ from typing import Any
 
 from .times import format_time, parse_time
 
-__all__ = ["day_first", "decimal_marks", "is_missing", "label", "number", "outcome", "seconds", "text"]
+__all__ = [
+    "day_first",
+    "decimal_marks",
+    "escaped",
+    "is_missing",
+    "label",
+    "number",
+    "outcome",
+    "seconds",
+    "text",
+    "unescaped",
+]
 
 _SIGNS = str.maketrans({"−": "-", "–": "-", "’": "'"})
+_FORMULA = re.compile(r"[' ]*[=+\-@\t\r]")
 _ACCOUNTING = re.compile(r"\(([\d.,' ]+)\)|([\d.,' ]+)-")
 # A spreadsheet's days since 1899, and Unix time, both from 1970 to 2100.
 _SERIAL_DAYS, _UNIX_SECONDS = (25_569, 73_051), (1e8, 4.2e9)
@@ -42,6 +54,15 @@ def text(cell: Any) -> str | None:
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
     return None if cell is None else str(cell)
+
+
+def escaped(cell: Any) -> Any:
+    """For a CSV: a spreadsheet would run text that begins like a formula."""
+    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
+
+
+def unescaped(cell: Any) -> Any:
+    return cell[1:] if isinstance(cell, str) and cell[:1] == "'" and _FORMULA.match(cell) else cell
 
 
 def label(cell: Any) -> str | None:

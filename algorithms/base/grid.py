@@ -26,6 +26,7 @@ __all__ = [
     "Box",
     "Grid",
     "bounding_box",
+    "box_outside",
     "box_within",
     "grow_box",
     "reproject",
@@ -82,6 +83,12 @@ def box_within(box: Box, outer: Box) -> Box:
     return rows, cols
 
 
+def box_outside(box: Box, outer: Box) -> Box:
+    """The reverse of `box_within`."""
+    rows, cols = (slice(side.start + at.start, side.stop + at.start) for side, at in zip(box, outer))
+    return rows, cols
+
+
 def union_box(boxes: Sequence[Box]) -> Box:
     rows, cols = (slice(min(b[axis].start for b in boxes), max(b[axis].stop for b in boxes)) for axis in (0, 1))
     return rows, cols
@@ -112,6 +119,11 @@ class Grid:
     @property
     def box(self) -> Box:
         return slice(0, self.height), slice(0, self.width)
+
+    @property
+    def bounds(self) -> tuple[float, float, float, float]:
+        xs, ys = zip(*(self.transform * (col, row) for col in (0, self.width) for row in (0, self.height)))
+        return min(xs), min(ys), max(xs), max(ys)
 
     def crop(self, box: Box) -> Grid:
         rows, cols = box

@@ -8,11 +8,11 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from rasterio import features
+from rasterio import features, warp
 from rasterio.crs import CRS
 
 from .errors import InputError
-from .grid import Box, Grid, bounding_box, grow_box, reproject
+from .grid import WGS84, Box, Grid, bounding_box, grow_box, reproject
 
 __all__ = ["Outline"]
 
@@ -65,9 +65,47 @@ class Outline:
         polygons = [[[next(moved) for _ in ring] for ring in polygon] for polygon in self.polygons]
         return Outline(polygons, crs.to_wkt())
 
+    def _near(self, lon: float) -> Outline:
+        """With every longitude within 180° of this one."""
+        west, _, east, _ = self.bounds
+        if not (west < lon - 180 or east > lon + 180):
+            return self
+        polygons = [
+            [[(x + 360 * round((lon - x) / 360), y) for x, y, *_ in ring] for ring in polygon]
+            for polygon in self.polygons
+        ]
+        return Outline(polygons, self.crs)
+
+    def on(self, grid: Grid) -> Outline:
+        """In a grid's coordinates, which may count longitude from 0 to 360 or run across the antimeridian."""
+        outline = self.to(grid.crs)
+        # An extent of the whole world must stay one.
+        if not grid.crs.is_geographic or (
+            outline is self and self.bounds[2] - self.bounds[0] > 180 and len(self.polygons) == 1
+        ):
+            return outline
+        return outline._near((grid.transform * (grid.width / 2, grid.height / 2))[0])
+
+    def unwrapped(self) -> Outline:
+        """In longitude and latitude, in one piece even where that takes it past 180°."""
+        outline = self.to(WGS84)
+        return outline._near((outline.polygons[0][0][0][0] + 180) % 360 - 180) if outline.polygons else outline
+
+    def in_lonlat(self) -> Outline:
+        """With longitudes from −180 to 180, and so cut in two at the antimeridian."""
+        outline = self.unwrapped()
+        if not (outline.bounds[0] < -180 or outline.bounds[2] > 180):
+            return outline
+        # GDAL cuts only what comes from a projection.
+        flat = CRS.from_string("+proj=eqc +lon_0=180 +datum=WGS84")
+        whole = ({"type": "Polygon", "coordinates": polygon} for polygon in outline.to(flat).polygons)
+        shapes = (warp.transform_geom(flat, WGS84, shape, antimeridian_cutting=True) for shape in whole)
+        parts = (part for shape in shapes for part in shape.get("geometries", [shape]) if "Polygon" in part["type"])
+        return Outline([p for part in parts for p in Outline.of_geojson(part, "").polygons], outline.crs)
+
     def touches(self, grid: Grid) -> bool:
         """Whether the bounding box reaches the grid."""
-        bounds = self.to(grid.crs).bounds
+        bounds = self.on(grid).bounds
         if math.isnan(bounds[0]):
             return False
         box = grid.box_around(bounds)
@@ -79,11 +117,11 @@ class Outline:
             raise InputError(f"{what} has fewer than three corners, so it holds no area. Draw it again.")
         if not self.touches(grid):
             raise InputError(f"{what} lies outside the raster. Check that it belongs to this scene, and its CRS.")
-        return grow_box(grid.box_around(self.to(grid.crs).bounds), 0, grid.shape)
+        return grow_box(grid.box_around(self.on(grid).bounds), 0, grid.shape)
 
     def mask(self, grid: Grid) -> np.ndarray:
         """The pixels whose centres lie inside."""
-        parts = [{"type": "Polygon", "coordinates": polygon} for polygon in self.to(grid.crs).polygons]
+        parts = [{"type": "Polygon", "coordinates": polygon} for polygon in self.on(grid).polygons]
         if not parts:
             return np.zeros(grid.shape, bool)
         return features.rasterize(parts, grid.shape, transform=grid.transform, dtype="uint8").view(bool)

@@ -23,6 +23,7 @@ from qgis.PyQt.QtGui import QIcon
 
 from ...algorithms.base.error_messages import explain
 from ...algorithms.base.errors import PlumeworksError
+from ...algorithms.base.files_read import tracking
 from .checks import check_outputs, check_spelling, check_values
 from .run import Run
 
@@ -101,7 +102,8 @@ class Algorithm(QgsProcessingAlgorithm):
         try:
             check_spelling(run)
             check_outputs(run)
-            return run.results(self.execute(run))
+            with tracking():
+                return run.results(self.execute(run))
         except QgsProcessingException:
             raise
         except Exception as error:

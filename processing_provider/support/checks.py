@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 import difflib
-import os
+import re
+from collections.abc import Iterator
 from pathlib import Path
+
+from qgis.core import QgsMapLayer
 
 from ...algorithms.base.errors import InputError, OutputError
 from ...algorithms.formats.outputs.atomic import check_writable
+from .destinations import Destination
 from .run import Run
 
 _LAYERS = ("raster", "source", "vector", "multilayer", "file")
@@ -36,15 +40,48 @@ def check_spelling(run: Run) -> None:
         run.warn(f"There is no parameter {name}; it is ignored.")
 
 
+def _inputs(run: Run) -> Iterator[tuple[str, str, str | None]]:
+    """Each input's parameter, its file, and the layer in that if it names one."""
+    for definition in run.algorithm.parameterDefinitions():
+        name = definition.name()
+        for path in run.input_files(name) if definition.type() in _LAYERS else ():
+            layer = run.layer(name) if definition.type() == "source" and not run.existing_file(name) else None
+            named = re.search(r"\|layername=([^|]+)", layer.source()) if isinstance(layer, QgsMapLayer) else None
+            yield name, path, named[1] if named else None
+
+
+def _check_other_layers(run: Run, name: str, destination: Destination) -> list[str]:
+    if destination.suffix not in (".gpkg", ".sqlite", ".xlsx", ".ods") or not destination.path.exists():
+        return []
+    from .geopackage import layer_names
+
+    held = layer_names(destination.path) or []
+    others = [layer for layer in held if layer.lower() != destination.layer.lower()]
+    if others and destination.suffix == ".gpkg":
+        run.log(f"{destination.path.name} keeps its other layers. {name} is its layer {destination.layer}.")
+    elif len(held) > 1:
+        raise OutputError(
+            f"{name} would destroy {', '.join(others)} in {destination.path}. Choose another output path."
+        )
+    return held
+
+
 def check_outputs(run: Run) -> None:
-    definitions = run.algorithm.parameterDefinitions()
-    inputs = [definition.name() for definition in definitions if definition.type() in _LAYERS]
-    taken = {os.path.realpath(path): name for name in inputs for path in run.input_files(name)}
+    taken = list(_inputs(run))
     for definition in run.algorithm.destinationParameterDefinitions():
-        name, path = definition.name(), run.raw_text(definition.name())
-        if not Path(path).suffix or path.startswith(("memory:", "ogr:", "postgres", "/vsi")):
+        name, is_layer = definition.name(), definition.type() == "sink"
+        text = run.raw_text(name)
+        destination = run.destination(name) if is_layer else Destination.of(text) if Path(text).suffix else None
+        if destination is None:
             continue
-        if other := taken.get(os.path.realpath(path)):
-            raise OutputError(f"{name} would overwrite {other} ({path}). Choose another output path.")
-        check_writable(path)
-        taken[os.path.realpath(path)] = name
+        check_writable(destination.path)
+        held = _check_other_layers(run, name, destination) if is_layer else []
+        for other, path, layer in taken:
+            # A GeoPackage can take a new layer beside the input. A bare path stands for its first.
+            own, theirs = destination.named_layer, layer or next(iter(held), "")
+            apart = destination.suffix == ".gpkg" and (own or layer) and destination.layer.lower() != theirs.lower()
+            if destination.is_file(path) and not apart:
+                raise OutputError(f"{name} would overwrite {other} ({path}). Choose another output path.")
+        taken.append((name, str(destination.path), destination.layer))
+        if is_layer and destination.loss:
+            run.warn(f"{name}: {destination.loss}")

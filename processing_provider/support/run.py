@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import os
+import threading
 from collections.abc import Iterable, Mapping
 from typing import Any, Callable, TypeVar
 
 from qgis.core import (
     NULL,
+    QgsApplication,
     QgsCoordinateReferenceSystem,
     QgsFeature,
     QgsFields,
@@ -22,12 +24,14 @@ from qgis.core import (
     QgsProviderRegistry,
     QgsWkbTypes,
 )
+from qgis.PyQt.QtCore import QCoreApplication
 
 from ...algorithms.base.account import Account, assumptions
 from ...algorithms.base.errors import Cancelled, InputError, OutputError
 from ...algorithms.base.options import Option, options_of
 from ...algorithms.base.shown import GDAL_PREFIXES
 from ...algorithms.formats.outputs.atomic import write_text
+from .destinations import Destination
 from .features import make_feature, make_fields, qgis_value
 from .styling import style_on_load
 
@@ -136,6 +140,9 @@ class Run:
         return kind(**{name: self.value(name.upper()) for name in names} | more)
 
     def progress(self, fraction: float) -> None:
+        # qgis_process hears Ctrl-C only through its events, which it otherwise handles only as the bar moves.
+        if QgsApplication.platform() == "qgis_process" and threading.current_thread() is threading.main_thread():
+            QCoreApplication.processEvents()
         if self.feedback.isCanceled():
             raise Cancelled
         self.feedback.setProgress(100 * fraction)
@@ -183,13 +190,30 @@ class Run:
         crs: QgsCoordinateReferenceSystem,
         style: str | None = None,
     ) -> None:
-        """Call this when the work is done: opening a sink replaces any earlier file."""
         self.progress(1)
-        sink, target = self.get("Sink", name, fields, shape, crs)
-        if not (all(sink.addFeature(feature) for feature in features) and sink.flushBuffer()):
-            raise OutputError(f"Cannot write {target}: {sink.lastError()}. Choose another path or format.")
+        if destination := self.destination(name):
+            from .layer_files import NewLayer, write_layer
+
+            target = write_layer(destination, NewLayer(fields, features, shape, crs))
+            self._load_on_completion(name, target)
+        else:
+            sink, target = self.get("Sink", name, fields, shape, crs)
+            if not (all(sink.addFeature(feature) for feature in features) and sink.flushBuffer()):
+                raise OutputError(f"Cannot write {target}: {sink.lastError()}. Choose another path or format.")
         self._written[name] = target
         style_on_load(self.context, target, style)
+
+    def destination(self, name: str) -> Destination | None:
+        """A layer's file. None where QGIS is to write it: to memory or a database, or appended to another layer."""
+        appended = getattr(self.parameters.get(name), "useRemapping", bool)()
+        return None if appended else Destination.of(self.raw_text(name))
+
+    def _load_on_completion(self, name: str, target: str) -> None:
+        wanted = self.parameters[name]
+        if isinstance(wanted, QgsProcessingOutputLayerDefinition) and wanted.destinationProject:
+            label = wanted.destinationName or self.algorithm.parameterDefinition(name).description()
+            details = QgsProcessingContext.LayerDetails(label, wanted.destinationProject, name)
+            self.context.addLayerToLoadOnCompletion(target, details)
 
     def results(self, values: Mapping[str, Any]) -> dict[str, Any]:
         return self._written | {name: qgis_value(value) for name, value in values.items()}

@@ -32,8 +32,9 @@ from ...algorithms.base.account import sentences
 from ...algorithms.base.errors import InputError
 from ...algorithms.base.table import Screen, Table
 from ...algorithms.base.unit_grammar import words_of
+from ...algorithms.formats.tables.plume_table import is_ours
 from ...algorithms.formats.tables.spreadsheets import TABLE_SUFFIXES, read_table
-from .features import make_feature, make_field, make_fields, plain_value
+from .features import WGS84, make_feature, make_field, make_fields, plain_value
 from .run import Run
 
 _CODE_WORDS = set("id no nr number code name site well pad api version label tag ref lease section note source".split())  # noqa: SIM905
@@ -163,6 +164,10 @@ def _with_file_units(run: Run, name: str, rows: Rows) -> Rows:
         units = read_table(path, list(rows.table.columns)).units
     except InputError:
         return rows
+    if Path(path).suffix.lower()[:4] != ".xls":
+        columns = {name: list(map(cell_parsing.unescaped, cells)) for name, cells in rows.table.columns.items()}
+        values = [list(map(cell_parsing.unescaped, row)) for row in rows.values]
+        rows = replace(rows, table=replace(rows.table, columns=columns), values=values)
     rows = replace(rows, table=replace(rows.table, units=units))
     first = {name: cells[0] for name, cells in rows.table.columns.items() if cells}
     if units and first and all(first.get(name) in (unit, None) for name, unit in units.items()):
@@ -220,6 +225,22 @@ def _filtered(run: Run, rows: Rows, text: str) -> Rows:
     raise InputError(f"FILTER {problem}. Check the expression against the table's values.")
 
 
+def with_stored_polygons(rows: Rows) -> Rows:
+    """Our plumes in a CSV or a workbook have theirs as text, in longitude and latitude."""
+    if rows.crs.isValid() or "WKT" not in rows.table.columns or not is_ours(rows.table):
+        return rows
+    geometries = [QgsGeometry.fromWkt(text or "") for text in rows.table.texts("WKT")]
+    kept = [n for n, field in enumerate(rows.fields) if field.name() != "WKT"]
+    return replace(
+        rows,
+        fields=[rows.fields[n] for n in kept],
+        values=[[row[n] for n in kept] for row in rows.values],
+        geometries=geometries,
+        crs=QgsCoordinateReferenceSystem(WGS84),
+        shape=QgsWkbTypes.Type.MultiPolygon,
+    )
+
+
 def load_rows(run: Run, name: str = "INPUT", hints: Sequence[str] = ()) -> Rows:
     """Read a parameter, with FILTER applied to INPUT. `hints` are likely field names."""
     definitions = run.algorithm.parameterDefinitions()
@@ -232,7 +253,7 @@ def load_rows(run: Run, name: str = "INPUT", hints: Sequence[str] = ()) -> Rows:
     if not len(rows.table):
         raise InputError(f"{rows.table.name} has no rows. Check the layer, its filter and its selection.")
     given = {kind: run.value(parameter) for kind, parameter in _UNIT_PARAMETERS.items() if run.given(parameter)}
-    rows = replace(rows, table=replace(rows.table, given_units=given))
+    rows = with_stored_polygons(replace(rows, table=replace(rows.table, given_units=given)))
     run.accounts.append((rows.table.name, rows.table.account))
     if name == "INPUT" and run.given("FILTER"):
         rows = _filtered(run, rows, run.value("FILTER"))

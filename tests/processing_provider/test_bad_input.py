@@ -169,7 +169,7 @@ def test_limits_typos_and_overwriting_an_input(refuses, good, tmp_path):
         tmp_path / "vast.tif", "w", "GTiff", 9000, 9000, 1, scenes.UTM, scenes.TRANSFORM, "uint8", sparse_ok=True
     ):
         pass
-    refuses("detect", "over the limit of 40,000,000", INPUT=tmp_path / "vast.tif", UNITS="ppm_m")
+    refuses("simulate", "over the limit of 40,000,000", INPUT=tmp_path / "vast.tif", UNITS="ppm_m")
 
 
 @pytest.mark.parametrize("changes", [{"WIND_SPEED": -3}, {"UNITS": "kg_m2"}, {"ORIGIN": "10,50 [EPSG:4326]"}])

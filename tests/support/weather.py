@@ -3,6 +3,7 @@
 import json
 import re
 import threading
+import time
 from contextlib import contextmanager
 from datetime import datetime, timedelta, timezone
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -104,8 +105,9 @@ def open_meteo(*failures):
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
             query = {key: values[0] for key, values in parse_qs(urlsplit(self.path).query).items()}
-            requests.append(query | {"path": self.path})
+            requests.append(query | {"path": self.path, "at": time.monotonic()})
             step = script.pop(0) if script else "m/s"
+            step, retry_after = step if isinstance(step, tuple) else (step, None)
             if step == "hang":
                 closing.wait(5)
                 return
@@ -116,6 +118,8 @@ def open_meteo(*failures):
             }
             body = {"hourly": hourly, "hourly_units": {"wind_speed_10m": "km/h" if step == "km/h" else "m/s"}}
             self.send_response(step if isinstance(step, int) else 200)
+            if retry_after:
+                self.send_header("Retry-After", str(retry_after))
             self.end_headers()
             self.wfile.write(json.dumps({"reason": "out of range"} if isinstance(step, int) else body).encode())
 

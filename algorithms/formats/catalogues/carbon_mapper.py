@@ -7,7 +7,8 @@ import io
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from ...base.grid import WGS84
+from ...base.cell_parsing import escaped
+from ...base.outline import Outline
 from ...base.plume import Plume
 from ...base.sensors import SENSORS
 from ..stored.plume_geojson import feature_collection
@@ -36,21 +37,22 @@ def detections(plumes: Iterable[Plume]) -> list[Plume]:
     return [plume for plume in plumes if plume.status in ("ok", "flagged") and plume.review != "rejected"]
 
 
+def _bounds(outline: Outline) -> list[float]:
+    """Across the antimeridian, west is the larger, as in GeoJSON."""
+    west, south, east, north = outline.unwrapped().bounds
+    return [west + 360 * (west < -180), south, east - 360 * (east > 180), north]
+
+
 def _row(plume: Plume) -> dict[str, Any]:
     sensor = SENSORS.get(plume.sensor or "")
     return {theirs: getattr(plume, ours) for theirs, ours in _RENAMED.items()} | {
         "gas": (plume.gas or "ch4").upper(),
         "instrument": sensor and (sensor.carbon_mapper_code or plume.sensor),
         "platform": sensor and sensor.label,
-        "plume_bounds": plume.outline and list(plume.outline.to(WGS84).bounds),
+        "plume_bounds": plume.outline and _bounds(plume.outline),
         "provider": "Plumeworks",
         **{name: getattr(plume, name) for name in _OURS},
     }
-
-
-def _as_text(cell: Any) -> Any:
-    """A spreadsheet would run text that begins like a formula."""
-    return f"'{cell}" if isinstance(cell, str) and cell.lstrip(" ").startswith(tuple("=+-@\t\r")) else cell
 
 
 def carbon_mapper_csv(plumes: Sequence[Plume]) -> str:
@@ -59,7 +61,7 @@ def carbon_mapper_csv(plumes: Sequence[Plume]) -> str:
     text.seek(1)
     writer = csv.writer(text)
     writer.writerow(_COLUMNS)
-    writer.writerows([_as_text(row[name]) for name in _COLUMNS] for row in map(_row, detections(plumes)))
+    writer.writerows([escaped(row[name]) for name in _COLUMNS] for row in map(_row, detections(plumes)))
     return text.getvalue()
 
 

@@ -14,6 +14,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO, Callable
 
 from ...base.errors import InputError
+from ...base.files_read import forget_under, note_read
 
 __all__ = ["ARCHIVE_FILES", "inside_archive", "is_archive", "member_names", "unpacked"]
 
@@ -52,6 +53,7 @@ def _is_plain(name: str) -> bool:
 
 @contextmanager
 def _members(path: Path) -> Iterator[Members]:
+    note_read(path)
     try:
         with ExitStack() as files:
             members: dict = {}
@@ -81,6 +83,7 @@ def unpacked(path: Path, files: ExitStack, wanted: Callable[[str], object] = boo
     """A temporary folder with the wanted members, which lasts as long as `files`. It has the archive's name."""
     folder = Path(files.enter_context(tempfile.TemporaryDirectory(prefix="plumeworks"))) / path.name
     folder.mkdir()
+    files.callback(forget_under, folder.parent)
     with _members(path) as members:
         for name in filter(wanted, members):
             target = folder / name.replace("\\", "/")

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ...base.errors import InputError
+from ...base.files_read import note_read
 
 __all__ = [
     "MAX_DOCUMENT_BYTES",
@@ -33,7 +34,7 @@ _MARKS = {
 
 
 def read_bytes(path: str | Path, limit: int = MAX_DOCUMENT_BYTES) -> bytes:
-    path = Path(path)
+    note_read(path := Path(path))
     try:
         if path.stat().st_size > limit:
             raise InputError(f"{path.name} is over the limit of {limit // 10**6} MB. Is it the right file?")

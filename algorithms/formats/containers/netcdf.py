@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ...base.errors import InputError
+from ...base.files_read import note_read
 from .failures import reading
 from .raster import FILL_VALUE
 
@@ -57,6 +58,7 @@ class Variable:
 class NetCDF:
     def __init__(self, path: str | Path) -> None:
         self.path = Path(path)
+        note_read(path)
         if not self.path.is_file():
             raise InputError(f"The file {self.path} does not exist. Check the path.")
         with reading(self.path):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import warnings
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
@@ -13,14 +13,16 @@ import rasterio
 import rasterio.shutil
 from rasterio.crs import CRS
 from rasterio.enums import ColorInterp, MaskFlags, Resampling
-from rasterio.errors import CRSError, NotGeoreferencedWarning
+from rasterio.errors import CRSError, NotGeoreferencedWarning, RasterioError
 from rasterio.io import MemoryFile
 from rasterio.vrt import WarpedVRT
 from rasterio.windows import Window
 
 from ...base.errors import InputError
+from ...base.files_read import note_read, note_stamps
 from ...base.grid import Box, Grid
 from ...base.shown import AS_STORED, GDAL_PREFIXES, Shown
+from .archives import inside_archive
 from .documents import finite_number, parse_xml
 from .failures import reading
 
@@ -43,6 +45,21 @@ __all__ = [
 FILL_VALUE = -9999
 
 
+def _note_files(dataset: Any, depth: int) -> None:
+    """With the sidecars that GDAL would read if they were there, and the files behind a VRT."""
+    for number, name in enumerate(dataset.files):
+        if packed := inside_archive(name):
+            note_read(packed[0])
+        elif name.startswith("/vsi") and not name.startswith("/vsimem"):
+            # Nothing tells whether a file on a server has changed.
+            note_stamps({name: "remote"})
+        else:
+            note_read(name, f"{name}.aux.xml", f"{name}.msk")
+        if number and depth and name.lower().endswith(".vrt"):
+            with suppress(RasterioError), rasterio.open(name) as inner:
+                _note_files(inner, depth - 1)
+
+
 def open_raster(path: str | Path, **options: Any) -> Any:
     name = str(path)
     if not os.path.exists(name) and not name.upper().startswith(GDAL_PREFIXES):
@@ -50,7 +67,9 @@ def open_raster(path: str | Path, **options: Any) -> Any:
     with reading(name), warnings.catch_warnings():
         # grid_of reports this as an error where it matters.
         warnings.simplefilter("ignore", NotGeoreferencedWarning)
-        return rasterio.open(name, **options)
+        dataset = rasterio.open(name, **options)
+    _note_files(dataset, 3)
+    return dataset
 
 
 def grid_of(dataset: Any, crs: str | None = None) -> Grid:

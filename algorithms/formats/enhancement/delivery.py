@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Callable
 
+from ...base.files_read import looked_for
+
 __all__ = ["Delivery", "Provider", "files_beside"]
 
 
@@ -32,5 +34,5 @@ class Provider:
 
 
 def files_beside(path: Path, **patterns: str) -> dict[str, Path]:
-    matches = {role: sorted(path.parent.glob(pattern)) for role, pattern in patterns.items()}
+    matches = {role: looked_for(path.parent, pattern) for role, pattern in patterns.items()}
     return {role: paths[-1] for role, paths in matches.items() if paths}

@@ -16,11 +16,11 @@ import rasterio
 
 from ...base.account import Account
 from ...base.errors import InputError
-from ...base.grid import Box, grow_box
+from ...base.grid import Box, box_outside, grow_box
 from ...base.scene import SURFACE_BANDS, Scene, SceneSource, check_window
 from ...base.units import UNIT_LABELS, convert, mol_m2_per_ppb
 from ...science.background.measurements import cutout_kind, fill_pixels, is_clipped
-from ...science.background.noise import level_and_scatter, thin
+from ...science.background.noise import MIN_BACKGROUND_PIXELS, level_and_scatter, thin
 from .description import describe
 from .layers import open_layers
 from .reading import Reading
@@ -73,7 +73,12 @@ class EnhancementRaster(SceneSource):
         """The enhancement's, in the file."""
         return self._layers.band
 
-    def read(self, box: Box) -> Scene:
+    def part(self, box: Box) -> SceneSource:
+        """A part of the raster whose windows fit together: they all get the level and the unit of the first."""
+        return _Part(self, box)
+
+    def read(self, box: Box, settled: dict[str, float] | None = None) -> Scene:
+        """`settled` keeps what the first window with data decides, for those that follow."""
         grid = self.grid.crop(box)
         check_window(*grid.shape)
         layers = {role: read(box) for role, read in self._layers.read.items() if role != "values"}
@@ -87,16 +92,24 @@ class EnhancementRaster(SceneSource):
             values[np.nan_to_num(layers["quality"]) != self._layers.delivery.good_quality] = np.nan
         if "samples" in layers:
             values[layers["samples"] < MIN_SAMPLES] = np.nan
-        if self._is_total_column(values):
-            values -= self._background(box)
+        first, settled = not settled, {} if settled is None else settled
+        decided = settled or self._level_and_factor(box, values, layers.get("pressure"))
+        if first and np.count_nonzero(np.isfinite(values)) >= MIN_BACKGROUND_PIXELS:
+            settled.update(decided)
+        if "level" in decided:
+            values -= decided["level"]
             remark = "The raster is a total column; its local background was removed."
             info = replace(info, remark=" ".join(filter(None, [info.remark, remark])))
-        factor = self.info.unit_factor * self._ppm_m_per_unit(layers.get("pressure"))
-        values *= factor
-        self._check_plausible(values)
+        values *= (factor := decided["factor"])
+        if first:
+            self._check_plausible(values)
         sigma = None if sigma is None else np.where(sigma >= 0, sigma * factor, np.float32("nan"))
         surface = {name: layers[name] for name in SURFACE_BANDS if name in layers}
         return Scene(values, grid, info, sigma, surface, layers.get("screened"), layers.get("sensitivity"))
+
+    def _level_and_factor(self, box: Box, values: np.ndarray, pressure: np.ndarray | None) -> dict[str, float]:
+        factor = {"factor": self.info.unit_factor * self._ppm_m_per_unit(pressure)}
+        return factor | {"level": self._background(box)} if self._is_total_column(values) else factor
 
     def _measurements(self, box: Box) -> np.ndarray:
         """The values as stored, with NaN for fill."""
@@ -157,6 +170,15 @@ class EnhancementRaster(SceneSource):
                 f"typical pixel would be {typical:.3g} ppm·m, where real scenes have tens to thousands. "
                 "Check UNITS, and the file's scale and nodata value."
             )
+
+
+class _Part(SceneSource):
+    def __init__(self, raster: EnhancementRaster, box: Box) -> None:
+        self._raster, self._box, self.grid, self.info = raster, box, raster.grid.crop(box), raster.info
+        self._settled: dict[str, float] = {}
+
+    def read(self, box: Box) -> Scene:
+        return self._raster.read(box_outside(box, self._box), self._settled)
 
 
 def scene_time(source: str | Path) -> datetime | None:

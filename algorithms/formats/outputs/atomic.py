@@ -1,28 +1,44 @@
-"""Write beside the target, then rename, so that a failure leaves any earlier file as it was."""
+"""The one way out for every file: written beside its place, checked, and only then moved in."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
+import shutil
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ...base.errors import OutputError
+from ...base.files_read import was_read
 
-__all__ = ["atomic_path", "check_writable", "write_text"]
+__all__ = ["check_writable", "move_in", "not_whole", "staged", "write_text"]
 
-
-def _scratch(path: Path) -> Path:
-    return path.with_name(f".{os.urandom(6).hex()}.part{path.suffix}")
+_SCRATCH = ".plumeworks-part-"
+_ABANDONED_S = 86_400
 
 
 def _refusal(path: Path, reason: str) -> OutputError:
-    return OutputError(f"Cannot write {path}: {reason}. Choose another output path.")
+    return OutputError(f"Cannot write {path}: {reason}. Any earlier file is as it was.")
+
+
+def not_whole(path: str | Path, detail: object) -> OutputError:
+    return _refusal(Path(path), f"it did not read back whole ({detail}), so the disk may be full")
+
+
+def _refuse_inputs(paths: Sequence[Path]) -> None:
+    if name := was_read(paths):
+        raise OutputError(f"The output would overwrite {name}, which this run reads. Choose another output path.")
+
+
+def _scratch_folder(path: Path) -> Path:
+    (folder := path.with_name(_SCRATCH + os.urandom(6).hex())).mkdir()
+    return folder
 
 
 def check_writable(path: str | Path) -> None:
     """Refuse a path that cannot be written, before any work is spent on it."""
-    path = Path(path)
+    path = Path(os.path.realpath(path))
     try:
         if path.is_dir():
             raise _refusal(path, "it is a folder")
@@ -30,28 +46,60 @@ def check_writable(path: str | Path) -> None:
             raise _refusal(path, "its folder does not exist")
         if path.exists() and not os.access(path, os.W_OK):
             raise _refusal(path, "it is read-only")
-        probe = _scratch(path)
-        probe.touch()
-        probe.unlink()
+        _scratch_folder(path).rmdir()
     except OSError as error:
         raise _refusal(path, error.strerror or str(error)) from error
 
 
 @contextmanager
-def atomic_path(path: str | Path) -> Iterator[Path]:
-    """Yield a scratch path that replaces `path` if the block succeeds."""
-    path = Path(path)
+def staged(path: str | Path) -> Iterator[Path]:
+    """Yield a path of the same name in a folder beside it, which is removed afterwards. A link is followed."""
     check_writable(path)
-    scratch = _scratch(path)
+    target = Path(os.path.realpath(path))
+    _refuse_inputs([target])
     try:
-        yield scratch
-        os.replace(scratch, path)
+        folder = _scratch_folder(target)
+        try:
+            yield folder / target.name
+        finally:
+            shutil.rmtree(folder, ignore_errors=True)
     except OSError as error:
-        raise _refusal(path, error.strerror or str(error)) from error
-    finally:
-        scratch.unlink(missing_ok=True)
+        raise _refusal(target, error.strerror or str(error)) from error
 
 
-def write_text(path: str | Path, text: str) -> None:
-    with atomic_path(path) as scratch:
-        scratch.write_bytes(text.encode("utf-8"))
+def _clear_abandoned(folder: Path) -> None:
+    """What runs that were killed have left."""
+    for scratch in folder.glob(f"{_SCRATCH}*"):
+        with suppress(OSError):
+            if all(time.time() - one.stat().st_mtime > _ABANDONED_S for one in (scratch, *scratch.iterdir())):
+                shutil.rmtree(scratch)
+
+
+def move_in(scratch: Path, stale: Iterable[str] = ()) -> None:
+    """Put a staged file in its place, after any that were written with it. `stale` names sidecars to remove."""
+    home = scratch.parent.parent
+    files = sorted(scratch.parent.iterdir(), key=scratch.__eq__)
+    gone = [home / name for name in stale if not (scratch.parent / name).exists()]
+    _refuse_inputs([*(home / file.name for file in files), *gone])
+    for file in files:
+        # Some disks tell only now that they are full.
+        with file.open("rb+") as written:
+            os.fsync(written.fileno())
+        with suppress(OSError):
+            shutil.copymode(home / file.name, file)
+    for path in gone:
+        path.unlink(missing_ok=True)
+    for file in files:
+        os.replace(file, home / file.name)
+    _clear_abandoned(home)
+
+
+def write_text(path: str | Path, text: str | Iterable[str], stale: Iterable[str] = ()) -> None:
+    """As UTF-8, from one text or from its pieces."""
+    with staged(path) as scratch:
+        with scratch.open("wb") as file:
+            size = sum(file.write(piece.encode()) for piece in ([text] if isinstance(text, str) else text))
+        with scratch.open("rb") as file:
+            if (found := sum(map(len, iter(lambda: file.read(2**20), b"")))) != size:
+                raise not_whole(path, f"{found} of {size} bytes")
+        move_in(scratch, stale)

@@ -17,12 +17,13 @@ from ...base.errors import OutputError
 from ...base.grid import Box, Grid
 from ...base.scene import Scene, SceneInfo
 from ...base.times import format_time
-from .atomic import atomic_path
+from .atomic import move_in, not_whole, staged
 
 __all__ = ["ENHANCEMENT_BANDS", "FORMAT_VERSION", "create_geotiff", "enhancement_tags", "write_geotiff", "write_scene"]
 
 FORMAT_VERSION = 1
 ENHANCEMENT_BANDS = ("enhancement", "sigma")
+_SIDECARS = (".aux.xml", ".ovr", ".ovr.aux.xml", ".msk", ".aux")
 
 
 def enhancement_tags(info: SceneInfo, **more: Any) -> dict[str, Any]:
@@ -42,6 +43,11 @@ def enhancement_tags(info: SceneInfo, **more: Any) -> dict[str, Any]:
     } | more
 
 
+def _checksum(values: np.ndarray) -> int:
+    """Without the signs, since that of a NaN is not kept."""
+    return int((values.view(np.uint32) & np.uint32(0x7FFFFFFF)).sum(dtype=np.uint64))
+
+
 @contextmanager
 def create_geotiff(
     path: str | Path, grid: Grid, bands: Sequence[str], tags: Mapping[str, Any]
@@ -51,7 +57,8 @@ def create_geotiff(
         raise OutputError(f"Rasters are written as GeoTIFF, so the output must end in .tif, not {path}.")
     # Noise does not compress, so compression would only cost time.
     layout = {"tiled": True, "interleave": "band", "bigtiff": "if_safer", "nodata": np.nan}
-    with atomic_path(path) as scratch:
+    written: list[tuple[int, Window, int]] = []
+    with staged(path) as scratch:
         try:
             with rasterio.open(
                 scratch, "w", "GTiff", grid.width, grid.height, len(bands), grid.crs, grid.transform,
@@ -60,15 +67,22 @@ def create_geotiff(
 
                 def write(box: Box, layers: Sequence[np.ndarray]) -> None:
                     for number, layer in enumerate(layers, 1):
-                        dataset.write(layer.astype("f4", copy=False), number, window=Window.from_slices(*box))
+                        values, window = layer.astype("f4", copy=False), Window.from_slices(*box)
+                        dataset.write(values, number, window=window)
+                        written.append((number, window, _checksum(values)))
 
                 yield write
                 dataset.descriptions = tuple(bands)
                 dataset.update_tags(**{key: value for key, value in tags.items() if value is not None})
+            # GDAL reports no error when it closes a file.
+            with rasterio.open(scratch) as dataset:
+                sums = (_checksum(dataset.read(number, window=window)) == total for number, window, total in written)
+                if dataset.descriptions != tuple(bands) or not all(sums):
+                    raise not_whole(path, "some of it differs")
         except (RasterioError, CPLE_BaseError) as error:
-            raise OutputError(f"Cannot write {path}: {error}. Is the disk full?") from error
-    # Statistics cached for an earlier file of this name would mislead QGIS.
-    Path(f"{path}.aux.xml").unlink(missing_ok=True)
+            raise not_whole(path, error.__cause__ or error) from error
+        # An earlier file's overviews and statistics would mislead QGIS.
+        move_in(scratch, [f"{scratch.stem}.aux", *(scratch.name + suffix for suffix in _SIDECARS)])
 
 
 def write_geotiff(path: str | Path, grid: Grid, bands: Mapping[str, np.ndarray], tags: Mapping[str, Any]) -> None:

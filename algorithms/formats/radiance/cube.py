@@ -13,6 +13,7 @@ from typing import Any, Callable
 import numpy as np
 
 from ...base.errors import InputError
+from ...base.files_read import looked_for
 from ..containers.failures import reading
 from ..containers.netcdf import Variable
 from .georeferencing import Mapping
@@ -120,5 +121,5 @@ def mean_of(values: np.ndarray) -> float | None:
 
 def sibling(path: Path, pattern: str) -> Path | None:
     """The match in the same folder whose name has the longest start in common."""
-    matches = sorted(path.parent.glob(pattern))
+    matches = looked_for(path.parent, pattern)
     return max(matches, key=lambda other: len(os.path.commonprefix([other.name, path.name])), default=None)

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ...base.errors import OutputError
+from ...base.files_read import Stamps, is_current
 from ...base.grid import WGS84
 from ...base.outline import Outline
 from ...base.plume import Plume
@@ -16,16 +17,17 @@ from ..outputs.atomic import check_writable
 
 __all__ = ["FORMAT_VERSION", "Result", "State"]
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _APPLICATION_ID = int.from_bytes(b"Plmw", "big")
 _SCHEMA = f"""
     BEGIN;
     PRAGMA application_id = {_APPLICATION_ID};
-    PRAGMA user_version = {FORMAT_VERSION};
+    PRAGMA user_version = 1;
     CREATE TABLE jobs (key TEXT PRIMARY KEY, whole INTEGER);
     CREATE TABLE results (key TEXT, ordinal INTEGER, row INTEGER, status TEXT, data TEXT, PRIMARY KEY (key, ordinal));
     COMMIT;
 """
+_TO_VERSION_2 = "BEGIN; CREATE TABLE inputs (key TEXT PRIMARY KEY, stamps TEXT); PRAGMA user_version = 2; COMMIT;"
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,7 @@ class Result:
 
     @classmethod
     def of(cls, row: int, plume: Plume) -> Result:
-        polygons = plume.outline.to(WGS84).polygons if plume.outline else None
+        polygons = plume.outline.in_lonlat().polygons if plume.outline else None
         return cls(row, plume.status, json.dumps({"fields": plume.as_row(), "polygons": polygons}, default=float))
 
 
@@ -61,8 +63,10 @@ class State:
             self._db.executescript(_SCHEMA)
         if self._db.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
             raise ValueError("it is another program's database")
-        if self._db.execute("PRAGMA user_version").fetchone()[0] > FORMAT_VERSION:
+        if (version := self._db.execute("PRAGMA user_version").fetchone()[0]) > FORMAT_VERSION:
             raise ValueError("it comes from a newer Plumeworks")
+        if version == 1:
+            self._db.executescript(_TO_VERSION_2)
         with self._db:
             self._db.execute("CREATE TEMP TABLE planned (position INTEGER PRIMARY KEY, key TEXT)")
             self._db.executemany("INSERT INTO planned VALUES (?, ?)", enumerate(keys))
@@ -74,15 +78,21 @@ class State:
         self._db.close()
 
     def finished(self) -> set[str]:
-        """The jobs not to do again. One with a failed row is retried, since its cause may have passed."""
-        return {key for (key,) in self._db.execute("SELECT key FROM jobs WHERE whole")}
+        """The planned jobs whose files are as they read them. One with a failed row is retried: its cause may pass."""
+        query = "SELECT key, stamps FROM planned JOIN jobs USING (key) LEFT JOIN inputs USING (key) WHERE whole"
+        return {key for key, stamps in self._db.execute(query) if is_current(json.loads(stamps or "{}"))}
 
-    def store(self, key: str, results: Sequence[Result]) -> None:
+    def stamps(self) -> Iterator[Stamps]:
+        """What each of this run's jobs has read."""
+        return (json.loads(text) for (text,) in self._db.execute("SELECT stamps FROM planned JOIN inputs USING (key)"))
+
+    def store(self, key: str, results: Sequence[Result], stamps: Stamps) -> None:
         rows = [(key, ordinal, result.row, result.status, result.data) for ordinal, result in enumerate(results)]
         try:
             with self._db:
                 self._db.execute("DELETE FROM results WHERE key = ?", [key])
                 self._db.executemany("INSERT INTO results VALUES (?, ?, ?, ?, ?)", rows)
+                self._db.execute("REPLACE INTO inputs VALUES (?, ?)", [key, json.dumps(stamps)])
                 self._db.execute("REPLACE INTO jobs VALUES (?, ?)", [key, all(r.status != "failed" for r in results)])
         except sqlite3.DatabaseError as error:
             raise OutputError(f"Cannot write {self.path}: {error}. Free some space and run again.") from error

@@ -7,9 +7,8 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from ...base.grid import WGS84
 from ...base.plume import Plume
-from ..outputs.atomic import atomic_path
+from ..outputs.atomic import write_text
 
 __all__ = ["feature_collection", "write_plume_geojson"]
 
@@ -23,6 +22,5 @@ def feature_collection(features: Iterable[tuple[Any, dict[str, Any]]]) -> Iterat
 
 
 def write_plume_geojson(path: str | Path, plumes: Iterable[Plume]) -> None:
-    features = ((plume.outline and plume.outline.to(WGS84).__geo_interface__, plume.as_row()) for plume in plumes)
-    with atomic_path(path) as scratch, scratch.open("w", encoding="utf-8") as file:
-        file.writelines(feature_collection(features))
+    features = ((plume.outline and plume.outline.in_lonlat().__geo_interface__, plume.as_row()) for plume in plumes)
+    write_text(path, feature_collection(features))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import glob
 import os
 import re
 from collections.abc import Iterator, Sequence
@@ -13,6 +12,7 @@ import numpy as np
 
 from ...base.account import Account
 from ...base.errors import InputError
+from ...base.files_read import looked_for
 from ...base.table import Table
 from ...base.unit_grammar import is_unit, read_unit, unit_in_name
 from ...science.time_series import Log
@@ -47,9 +47,9 @@ def files_of(path: str, suffixes: Sequence[str]) -> list[Path]:
     if ";" in path and not os.path.exists(path):
         return [file for one in path.split(";") for file in files_of(one, suffixes)]
     if Path(path).is_dir():
-        paths = [file for file in Path(path).iterdir() if file.suffix.lower() in suffixes and file.name[0] not in ".~"]
+        paths = [file for file in looked_for(path, "*") if file.suffix.lower() in suffixes and file.name[0] != "~"]
     else:
-        paths = [Path(path)] if Path(path).exists() else [Path(file) for file in glob.glob(path)]
+        paths = [Path(path)] if Path(path).exists() else looked_for(".", path)
     if not paths:
         raise InputError(f"No file was found at {path}. Check the path.")
     return sorted(paths)

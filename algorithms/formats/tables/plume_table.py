@@ -111,6 +111,15 @@ def _origins(table: Table, geometry: str | None) -> Iterator[Plume]:
         )
 
 
+def _with_losses(plume: Plume) -> Plume:
+    """A shapefile cuts long texts, and no doubt may be lost with them."""
+    if (plume.settings != "{}" and not plume.recorded) or ("assumed" in plume.flag_names and not plume.assumptions):
+        account = Account()
+        account.assume("that nothing of note was lost where the layer's format cut this row's settings or inputs")
+        return plume.taking(row=account.words)
+    return plume
+
+
 def plumes_of(table: Table, geometry: str | None = None) -> Iterator[Plume]:
     """One plume for each row, without its outline. `geometry` is points or shapes where the rows have those."""
     if not len(table):
@@ -123,4 +132,4 @@ def plumes_of(table: Table, geometry: str | None = None) -> Iterator[Plume]:
         cells = {field: values[row] for field, values in columns.items()}
         plume = Plume.from_row(cells | {"plume_id": cells.get("plume_id") or row + 1})
         plume = replace(plume, wind_m_s=cells.get("wind_m_s"))
-        yield plume.taking(unread=None) if plume.origin and plume.inputs else plume
+        yield _with_losses(plume.taking(unread=None) if plume.origin and plume.inputs else plume)

@@ -13,16 +13,19 @@ from pathlib import Path
 from typing import Any
 
 from ...base.account import Account
+from ...base.cell_parsing import unescaped
 from ...base.errors import InputError
+from ...base.memory import memory_bytes
 from ...base.table import Table
 from ..containers.documents import decode, read_bytes
 from .headers import HEAD_ROWS, find_header, header_score
 from .totals import total_rows
 
-__all__ = ["TABLE_SUFFIXES", "Row", "read_table"]
+__all__ = ["MEMORY_PER_BYTE", "TABLE_SUFFIXES", "Row", "read_table"]
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".log", ".xlsx", ".xlsm")
-_MAX_BYTES = 500_000_000
+# Bytes of memory for each byte of a table: see benchmarks/scale.py.
+MEMORY_PER_BYTE = 30
 
 Row = tuple[int, list[Any]]
 
@@ -62,18 +65,34 @@ def _check_quotes(path: Path, rows: list[Row], delimiter: str) -> None:
             )
 
 
+def _check_size(path: Path, size: int) -> None:
+    if size > (limit := min(memory_bytes() // 2 // MEMORY_PER_BYTE, 500_000_000)):
+        raise InputError(
+            f"{path.name} is over the limit of {limit // 10**6} MB, for which this computer has the memory. Split "
+            "it, or drop the columns that are not needed."
+        )
+
+
+def _bytes_of(path: Path) -> bytes:
+    _check_size(path, path.stat().st_size if path.is_file() else 0)
+    return read_bytes(path, 500_000_000)
+
+
 def _text_rows(path: Path, encoding: str | None, account: Account) -> tuple[list[Row], str]:
-    text = decode(data := read_bytes(path, _MAX_BYTES), encoding)
+    text = decode(data := _bytes_of(path), encoding)
     if not text.isascii() and b"\0" not in data[:400] and text.encode() != data.removeprefix(codecs.BOM_UTF8):
         account.say(f"text in {encoding or 'a Windows code page, or with broken letters'}")
     if "\0" in text:
         raise InputError(f"{path.name} is not a text table. Save it as CSV or xlsx.")
     declared = re.match(r'"?sep=(.)"?\s*$', text[:20].splitlines()[0] if text else "")
+    # A polygon's text is longer than Python expects of a cell.
+    csv.field_size_limit(max(csv.field_size_limit(), len(text)))
     try:
         head = text[:200_000].splitlines()[:HEAD_ROWS]
         delimiter = declared[1] if declared else _delimiter([line for line in head if line[:1] != "#"])
         reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
         rows = [(reader.line_num, row) for row in reader]
+        rows = [(line, list(map(unescaped, row))) for line, row in rows] if "'" in text else rows
     except csv.Error as error:
         raise InputError(f"{path.name} is not a valid CSV file ({error}). Check its quotes.") from error
     _check_quotes(path, rows, delimiter)
@@ -84,9 +103,9 @@ def _sheets(path: Path, sheet: str | None) -> Iterator[tuple[str, list[Row]]]:
     import openpyxl
 
     try:
-        data = io.BytesIO(read_bytes(path, _MAX_BYTES))
-        if sum(member.file_size for member in zipfile.ZipFile(data).infolist()) > _MAX_BYTES:
-            raise InputError(f"{path.name} unpacks to over {_MAX_BYTES // 10**6} MB. Save less of it as CSV.")
+        data = io.BytesIO(_bytes_of(path))
+        # A cell takes four times the room in a workbook's XML.
+        _check_size(path, sum(member.file_size for member in zipfile.ZipFile(data).infolist()) // 4)
         book = openpyxl.load_workbook(data, read_only=True, data_only=True)
         for page in [book[sheet]] if sheet else book.worksheets:
             page.reset_dimensions()

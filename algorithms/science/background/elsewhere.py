@@ -100,9 +100,9 @@ def sd_of_sum(background: Background, plumes: np.ndarray, sigma: np.ndarray) -> 
     return max(white, peak * spread_of(sums, background.scene.info.clipped))
 
 
-def standardized(filtered: np.ndarray, background: Background, white_sd: float) -> np.ndarray:
+def standardized(filtered: np.ndarray, background: Background, white_sd: float, name: str) -> np.ndarray:
     """A filtered score in σ of itself, which correlation and heavy tails lift above white noise's."""
-    sample = thin(filtered[::2, ::2][background.scene.valid[::2, ::2]])
+    sample = background.pool.sample(name, thin(filtered[::2, ::2][background.scene.valid[::2, ::2]]))
     if not (background.measured and sample.size):
         return filtered / white_sd
     level, scatter = level_and_scatter(sample, 20_000)

@@ -9,16 +9,24 @@ from typing import Any
 import numpy as np
 from scipy import ndimage
 
-from ...base.errors import InputError
 from ...base.grid import Box
 from ...base.scene import Scene
 from ...base.sensors import SENSORS
 from ..morphology import dilate
 from .noise import MIN_BACKGROUND_PIXELS, level_and_scatter, neighbour_noise, thin
+from .pool import ALONE, Pool
 from .slope import tilt_of
-from .tiling import Blocks
 
-__all__ = ["Background", "background_across", "background_around", "vicinity"]
+__all__ = [
+    "Background",
+    "background_around",
+    "of_cutout",
+    "peak_of",
+    "stated_sigma",
+    "vicinity",
+    "with_uneven_noise",
+    "without_noise",
+]
 
 
 # A simulated scene whose scatter is under the first share of the plume's peak has no noise. It still needs a
@@ -27,8 +35,6 @@ _NOISE_FREE, _STAND_IN = 0.002, 0.01
 _LOCAL_PX = 11
 _UNEVEN = 1.5
 _VICINITY_PX = 128
-_NOISE_TILE_PX = 24
-_LEVEL_TILE_M, _TILE_SAMPLE = 2000, 10_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +46,7 @@ class Background:
     scatter: float  # of the whole
     sigma: Any  # at each pixel: the scatter, or more where the pixel's stated error or its surroundings say so
     noise_free: bool = False
+    pool: Pool = ALONE  # where a window of a large scene gets the statistics of the whole
 
     @property
     def measured(self) -> bool:
@@ -78,7 +85,7 @@ def vicinity(centre: tuple[float, float], shape: tuple[int, ...], reach_px: int 
     return rows, cols
 
 
-def _stated_sigma(scene: Scene, scatter: Any) -> Any:
+def stated_sigma(scene: Scene, scatter: Any) -> Any:
     """A stated error leaves out clutter, so the scatter is its floor. Low sensitivity magnifies both."""
     if scene.sensitivity is None:
         return scatter if scene.sigma is None else np.fmax(scene.sigma, np.float32(scatter))
@@ -89,35 +96,36 @@ def _stated_sigma(scene: Scene, scatter: Any) -> Any:
     return np.fmax(np.hypot(stated, clutter * gain), scatter).astype(np.float32)
 
 
-def _local_mean(values: np.ndarray) -> np.ndarray:
+def _local_mean(values: np.ndarray, name: str, pool: Pool) -> np.ndarray:
     """Over a square around each pixel, as a share of its typical value in the scene."""
     known = np.isfinite(values)
     mean = ndimage.uniform_filter(np.where(known, values, np.float32(0)), _LOCAL_PX)
     if not known.all():
         mean /= np.maximum(ndimage.uniform_filter(known.astype(np.float32), _LOCAL_PX), 0.3)
     typical = thin(mean[::3, ::3][known[::3, ::3]], 5000)
+    typical = pool.sample(name, typical)
     return mean / max(float(np.median(typical)), 1e-6) if typical.size else np.zeros_like(mean)
 
 
-def _unevenness(score: np.ndarray) -> np.ndarray:
+def _unevenness(score: np.ndarray, pool: Pool) -> np.ndarray:
     """How many times noisier each pixel's surroundings are than the scene; 1 where that is not clear.
 
     A plume is rough but makes no low values, and a dip in the level makes low values but is smooth. Noise does both.
     """
     padded = np.pad(score, [(0, 1), (0, 1)], "reflect")
-    rough = _local_mean(np.abs(padded[1:, :-1] - score) + np.abs(padded[:-1, 1:] - score))
-    if not (rough > _UNEVEN).any():
+    rough = _local_mean(np.abs(padded[1:, :-1] - score) + np.abs(padded[:-1, 1:] - score), "rough", pool)
+    if not (pool.collecting or (rough > _UNEVEN).any()):
         return np.ones_like(score)
-    low = np.sqrt(np.maximum(_local_mean(np.square(np.clip(score, -10, 0))), 0))
+    low = np.sqrt(np.maximum(_local_mean(np.square(np.clip(score, -10, 0)), "low", pool), 0))
     factor = np.minimum(rough, 1.3 * low)
     # The square blurs a patch's rim, where the noise is already that of its inside.
     return ndimage.maximum_filter(np.where((rough > _UNEVEN) & (low > _UNEVEN), factor, np.float32(1)), _LOCAL_PX // 2)
 
 
-def _with_uneven_noise(background: Background, box: Box) -> Background:
+def with_uneven_noise(background: Background, box: Box) -> Background:
     if background.scene.info.clipped or min(side.stop - side.start for side in box) < _LOCAL_PX:
         return background
-    factor = _unevenness(background.crop(box).excess / np.float32(max(background.scatter, 1e-6)))
+    factor = _unevenness(background.crop(box).excess / np.float32(max(background.scatter, 1e-6)), background.pool)
     if factor.max() == 1:
         return background
     sigma = np.array(np.broadcast_to(background.sigma, background.scene.values.shape), np.float32)
@@ -125,13 +133,13 @@ def _with_uneven_noise(background: Background, box: Box) -> Background:
     return replace(background, sigma=sigma)
 
 
-def _peak(excess: np.ndarray) -> float:
+def peak_of(excess: np.ndarray) -> float:
     """The third highest, since one wild pixel is no plume."""
     known = excess[np.isfinite(excess)]
     return max(float(np.partition(known, -3)[-3]), 0.0) if known.size >= 3 else 0.0
 
 
-def _of_cutout(scene: Scene, peak: float) -> Background:
+def of_cutout(scene: Scene, peak: float) -> Background:
     """With no ground to measure, the level is zero and the noise is the provider's or the sensor's."""
     info, own = scene.info, neighbour_noise(scene.values)
     if scene.sigma is not None and (stated := thin(scene.sigma[scene.valid])).size:
@@ -140,10 +148,10 @@ def _of_cutout(scene: Scene, peak: float) -> Background:
         typical = SENSORS[info.sensor].noise_ppm_m if info.sensor and info.gas == "ch4" else None
         scatter = info.stated_noise_ppm_m or max(own, typical or 0.0)
     noise_free, scatter = scatter < _STAND_IN * peak / 2, max(scatter, _STAND_IN * peak)
-    return Background(scene, 0.0, scatter, _stated_sigma(scene, scatter), noise_free)
+    return Background(scene, 0.0, scatter, stated_sigma(scene, scatter), noise_free)
 
 
-def _without_noise(scene: Scene, sample: np.ndarray, peak: float) -> Background | None:
+def without_noise(scene: Scene, sample: np.ndarray, peak: float) -> Background | None:
     if not scene.info.simulated or scene.info.clipped:
         return None
     lowest, low, level = np.quantile(thin(sample, 20_000), [0.01, 0.1587, 0.5]).tolist()
@@ -152,7 +160,7 @@ def _without_noise(scene: Scene, sample: np.ndarray, peak: float) -> Background 
     if level - low > _NOISE_FREE * (peak - level) or below > _NOISE_FREE / 10 * (peak - level):
         return None
     scatter = _STAND_IN * max(peak - level, 0)
-    return Background(scene, level, scatter, _stated_sigma(scene, scatter), noise_free=True)
+    return Background(scene, level, scatter, stated_sigma(scene, scatter), noise_free=True)
 
 
 def background_around(scene: Scene, centre: tuple[float, float], plumes: np.ndarray | None = None) -> Background:
@@ -175,49 +183,15 @@ def background_around(scene: Scene, centre: tuple[float, float], plumes: np.ndar
     Background
     """
     box = vicinity(centre, scene.values.shape)
-    peak = _peak(scene.values[box]) if scene.info.cutout or scene.info.simulated else 0.0
+    peak = peak_of(scene.values[box]) if scene.info.cutout or scene.info.simulated else 0.0
     if scene.info.cutout:
-        return _of_cutout(scene, peak)
+        return of_cutout(scene, peak)
     ground = scene.values
     if plumes is not None and np.count_nonzero(clear := scene.valid & ~dilate(plumes, 3)) >= MIN_BACKGROUND_PIXELS:
         ground = np.where(clear, ground, np.float32("nan"))
-    if still := _without_noise(scene, ground, peak):
+    if still := without_noise(scene, ground, peak):
         return still
     tilt = None if scene.info.clipped else tilt_of(ground)
     level, scatter = level_and_scatter(ground if tilt is None else ground - tilt)
-    background = Background(scene, level if tilt is None else level + tilt, scatter, _stated_sigma(scene, scatter))
-    return _with_uneven_noise(background, box)
-
-
-def _by_tile(values: np.ndarray, tiling: Blocks) -> np.ndarray:
-    """Level and scatter, (2, rows, columns); NaN for a tile with little data."""
-    statistics = np.full((*tiling.counts, 2), np.nan)
-    for row, rows in enumerate(tiling.spans(0)):
-        for col, cols in enumerate(tiling.spans(1)):
-            tile = values[rows, cols]
-            if np.count_nonzero(np.isfinite(tile)) >= tile.size / 8:
-                statistics[row, col] = level_and_scatter(tile, _TILE_SAMPLE)
-    if np.isnan(statistics).all():
-        statistics[:] = level_and_scatter(values)
-    return np.moveaxis(statistics, 2, 0)
-
-
-def background_across(scene: Scene) -> Background:
-    """The model of `background_around` for a whole scene, with level and scatter measured tile by tile."""
-    if np.count_nonzero(scene.valid) < MIN_BACKGROUND_PIXELS:
-        raise InputError("The raster is all nodata here, or nearly. Choose another scene or extent.")
-    if scene.info.cutout:
-        return _of_cutout(scene, _peak(scene.values))
-    if scene.info.simulated and (still := _without_noise(scene, scene.values, _peak(scene.values))):
-        return still
-    shape = scene.values.shape
-    wide = Blocks(shape, int(np.clip(_LEVEL_TILE_M / scene.grid.pixel_m, 64, 256)))
-    level = wide.spread(_by_tile(scene.values, wide)[0], sloping=True)
-    # Few pixels of a sparse scene tell anything.
-    tiling = Blocks(shape, _NOISE_TILE_PX * (4 if scene.info.clipped else 1))
-    scatters = _by_tile(scene.values if scene.info.clipped else scene.values - level, tiling)[1]
-    scatter = float(np.nanmedian(scatters))
-    # Where the noise steps up, the higher value holds on both sides of the step.
-    local = tiling.spread(np.where(np.isnan(scatters), np.nan, ndimage.maximum_filter(np.nan_to_num(scatters), 3)))
-    sigma = np.fmax(local, _stated_sigma(scene, scatter / 2 if scene.sensitivity is None else scatter))
-    return _with_uneven_noise(Background(scene, level, scatter, sigma), scene.grid.box)
+    background = Background(scene, level if tilt is None else level + tilt, scatter, stated_sigma(scene, scatter))
+    return with_uneven_noise(background, box)

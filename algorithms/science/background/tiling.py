@@ -25,14 +25,16 @@ class Blocks:
         edges = np.linspace(0, self.shape[axis], self.counts[axis] + 1).astype(int).tolist()
         return [slice(*pair) for pair in zip(edges, edges[1:])]
 
-    def spread(self, values: np.ndarray, rows: slice | None = None, sloping: bool = False) -> np.ndarray:
+    def spread(
+        self, values: np.ndarray, rows: slice | None = None, sloping: bool = False, cols: slice | None = None
+    ) -> np.ndarray:
         """Interpolate between the blocks' centres; a NaN block takes its nearest neighbour's value.
 
         With `sloping`, a gradient goes on to the image's edge.
         """
         nearest = ndimage.distance_transform_edt(np.isnan(values), return_distances=False, return_indices=True)
         image = values[tuple(nearest)].astype(np.float32)
-        for axis, span in ((1, slice(None)), (0, rows or slice(None))):
+        for axis, span in ((1, cols or slice(None)), (0, rows or slice(None))):
             count = self.counts[axis]
             place = ((np.arange(self.shape[axis]) + 0.5) * count / self.shape[axis] - 0.5)[span]
             low = np.clip(np.floor(place), 0, max(count - 2, 0)).astype(int)

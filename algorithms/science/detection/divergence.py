@@ -38,7 +38,9 @@ def significance(background: Background, enhanced: np.ndarray, flow: np.ndarray 
     best = np.zeros_like(background.score)
     for half in _SEARCH_HALF_SIDES_PX:
         white_sd = math.sqrt(2 / (half // 2 + 1) / (2 * half + 1))
-        np.maximum(best, standardized(_outflow(background.score, unit, half), background, white_sd), out=best)
+        np.maximum(
+            best, standardized(_outflow(background.score, unit, half), background, white_sd, f"box {half}"), out=best
+        )
     return np.minimum(best, enhanced)
 
 

@@ -40,7 +40,7 @@ def approximations(background: Background) -> list[np.ndarray]:
     image, levels = background.score, []
     for level, white_sd in enumerate(_WHITE_SD):
         image = _smooth(image, 2**level)
-        levels.append(standardized(image, background, white_sd))
+        levels.append(standardized(image, background, white_sd, f"scale {level}"))
     return levels
 
 

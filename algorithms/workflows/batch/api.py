@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ...base.errors import OutputError
+from ...base.files_read import tracking
 from ...base.options import split_options
 from ...base.progress import Progress, silent
 from ...base.wind import Wind
@@ -42,6 +43,9 @@ def job_template(
     """A job without its scene. Paths are made absolute, for workers that start elsewhere."""
     settings, source = _absolute(settings, "calibration", "pod_model"), _absolute(source, "wind_file")
     retrieved = Path(batch.retrieved or f"{Path(beside).with_suffix('')}_retrieved").absolute()
+    if batch.scheduler and source.wind_service != "none":
+        # Workers on other machines take turns at the service through a folder that they all see.
+        network = replace(network, cache_folder=str(retrieved / "wind"))
     return Job(
         "",
         (),
@@ -51,6 +55,7 @@ def job_template(
     )
 
 
+@tracking()
 def run_batch(
     jobs: str | Path, output: str | Path, sites: str | Path | None = None, progress: Progress = silent, **options: Any
 ) -> dict[str, int]:
@@ -86,6 +91,6 @@ def run_batch(
     else:
         table = replace(read_table(jobs, JOB_COLUMNS), given_units=given)
         planned = jobs_of_table(table, plumes_of(table), Path(jobs).parent, template)
-    with finished_run(planned, batch, output, progress) as finished:
+    with finished_run(planned, batch, Path(output), progress) as finished:
         write_plume_geojson(output, (plume for _, plume in finished.state.plumes(not from_folder)))
         return finished.state.counts()

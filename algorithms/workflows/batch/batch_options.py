@@ -28,6 +28,13 @@ class Batch:
     scheduler: str | None = option(
         None, "Dask scheduler", "Such as tcp://host:8786. Its workers must see the same paths.", kind=str
     )
+    worker_wait: float = option(
+        600.0,
+        "Wait for workers (s)",
+        "How long a cluster may be without any, as an adaptive one is at first.",
+        low=0,
+        high=1e6,
+    )
     workers: int | None = option(None, "Local processes", "Empty: one a core.", kind=int, low=1, high=512)
     state: str | None = option(
         None,

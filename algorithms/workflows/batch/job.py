@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import hashlib
 import math
-import os
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -12,6 +11,7 @@ from typing import Any
 
 from ...base.error_messages import explain
 from ...base.errors import InputError
+from ...base.files_read import Stamps, tracking
 from ...base.location import covers
 from ...base.options import overridden
 from ...base.plume import ORIGIN_FIELDS, WIND_FIELDS, Plume
@@ -24,10 +24,9 @@ from ...formats.scene_files import kind_of
 from ...formats.stored.batch_state import Result
 from ...formats.weather.wind_source import Network, WindSource
 from ...science.detection.detectors import Detector
-from ...science.detection.origins import detect
 from ...science.retrieval.hyperspectral.filter_options import Hyperspectral
 from ..plumes.analysis import analyze_all, each
-from ..plumes.detect import as_plumes
+from ..plumes.detect import as_plumes, search
 from ..plumes.settings import Settings
 from ..wind.row_wind import with_wind, with_wind_of_its_day, without_stale_wind
 from ..wind.sampler import WindSampler
@@ -70,19 +69,9 @@ class Job:
         return [(row, Plume(**dict(zip(ORIGIN_FIELDS, values)))) for row, *values in self.rows]
 
     def key(self) -> str:
-        """Changes with anything that would change the result."""
-        settings = self.recipe.settings
-        paths = [
-            self.scene,
-            *self.references,
-            settings.calibration,
-            settings.pod_model,
-            self.recipe.wind_source.wind_file,
-        ]
-        files = [(os.path.getsize(p), os.path.getmtime(p)) for p in paths if p and os.path.exists(p)]
-        return hashlib.sha256(
-            repr([paths, files, self.rows, self.recipe, self.sites, self.version]).encode()
-        ).hexdigest()
+        """What is asked. The state file adds the files that the answer was read from."""
+        asked = [self.scene, self.references, self.rows, self.recipe, self.sites, self.version]
+        return hashlib.sha256(repr(asked).encode()).hexdigest()
 
 
 def failures(job: Job, reason: str) -> list[Result]:
@@ -134,17 +123,19 @@ def _searched(job: Job, request: Plume, source: EnhancementRaster) -> list[Plume
         return [request.failed(f"The place cannot be read: {fault}.")]
     if job.recipe.detect == "none":
         return [request.failed("This row has no origin. Give lon and lat, or choose a detector in DETECT.")]
-    scene, grid = source.read(source.grid.box), source.grid
+    grid = source.grid
     (lon,), (lat,) = grid.lonlat(grid.width / 2, grid.height / 2)
     (centre,) = _with_winds(job, [replace(request, origin_lon=float(lon), origin_lat=float(lat))], source)
     if centre.status == "failed":
         raise InputError(centre.message)
-    detections = detect(scene, Detector(job.recipe.detect), Wind(centre.wind_m_s, None, centre.wind_from_deg))
+    detections = search(
+        source, grid.box, Detector(job.recipe.detect), Wind(centre.wind_m_s, None, centre.wind_from_deg)
+    )
     return [
         replace(
             request, plume_id=f"{request.plume_id}-{new.plume_id}", origin_lon=new.origin_lon, origin_lat=new.origin_lat
         )
-        for new in as_plumes(detections, scene)
+        for new in as_plumes(detections, source)
     ] or [replace(request, status="no_plume").remarking(search=f"The {job.recipe.detect} detector found no plume.")]
 
 
@@ -176,10 +167,11 @@ def _analyzed(job: Job) -> list[Result]:
     return [Result.of(row, next(plumes) if origin.origin else origin) for row, origin in origins]
 
 
-def run_job(job: Job) -> list[Result]:
-    """Never raises: whatever is wrong with one scene, the run goes on."""
-    try:
-        with one_blas_thread():
-            return _analyzed(job)
-    except Exception as error:
-        return failures(job, explain(error))
+def run_job(job: Job) -> tuple[list[Result], Stamps]:
+    """The rows, and the files behind them. Never raises: whatever is wrong with one scene, the run goes on."""
+    with tracking() as stamps:
+        try:
+            with one_blas_thread():
+                return _analyzed(job), stamps
+        except Exception as error:
+            return failures(job, explain(error)), stamps

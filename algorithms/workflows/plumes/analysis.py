@@ -20,6 +20,7 @@ from ..wind.row_wind import with_wind
 from .background import correct_background
 from .images import ProbabilityMaps
 from .mask import clear_of_neighbours, flag_shape, mask_plume
+from .neighbours import Neighbours
 from .quantify import quantify_plume
 from .recorded import with_recorded_settings
 from .settings import Settings
@@ -53,10 +54,10 @@ def require_one(plumes: Sequence[Plume]) -> None:
         raise InputError(plumes[0].message)
 
 
-def _of_this_scene(plumes: Sequence[Plume]) -> list[Plume]:
+def _of_this_scene(source: SceneSource, plumes: Sequence[Plume]) -> Neighbours:
     """A row that failed for want of a wind is still a neighbour, but not one from another scene."""
     scenes = {plume.scene for plume in plumes if plume.status != "failed"}
-    return [plume for plume in plumes if plume.scene in scenes or plume.scene is None]
+    return Neighbours(source.grid, (plume for plume in plumes if plume.scene in scenes or plume.scene is None))
 
 
 def _masks(
@@ -69,7 +70,8 @@ def _masks(
         return masked.plume
 
     plumes = each(origins, mask, progress)
-    return each(plumes, lambda plume: clear_of_neighbours(source, plume, plumes))
+    others = Neighbours(source.grid, plumes)
+    return each(plumes, lambda plume: clear_of_neighbours(source, plume, others))
 
 
 def mask_all(
@@ -80,13 +82,14 @@ def mask_all(
     maps: ProbabilityMaps | None = None,
 ) -> list[Plume]:
     plumes = _masks(source, origins, settings, part(progress, 0, 0.8), maps)
-    return each(plumes, lambda plume: flag_shape(source, plume, plumes), part(progress, 0.8, 1))
+    others = Neighbours(source.grid, plumes)
+    return each(plumes, lambda plume: flag_shape(source, plume, others), part(progress, 0.8, 1))
 
 
 def correct_all(
     source: SceneSource, plumes: Sequence[Plume], settings: Settings, progress: Progress = silent
 ) -> list[Plume]:
-    here = _of_this_scene(plumes)
+    here = _of_this_scene(source, plumes)
     return each(plumes, lambda plume: correct_background(source, plume, settings, here), progress)
 
 
@@ -98,7 +101,7 @@ def quantify_all(
     given: Collection[str] | None = None,
 ) -> list[Plume]:
     """With `given`, all other settings are each row's own."""
-    here = _of_this_scene(plumes)
+    here = _of_this_scene(source, plumes)
 
     def quantified(plume: Plume) -> Plume:
         plume, own = (plume, settings) if given is None else with_recorded_settings(plume, settings, given)

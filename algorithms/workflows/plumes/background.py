@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 from ...base.methods import METHODS
@@ -14,6 +13,7 @@ from ...science.background.ring import Ring, background_ring
 from ...science.masking.patch import Patch
 from ...science.quantification.balance import balance_ring
 from .flagging import checked
+from .neighbours import ALONE, Neighbours
 from .patches import patch_of
 from .provenance import in_scene
 from .settings import Settings
@@ -34,7 +34,7 @@ def ring_of(plume: Plume, patch: Patch, settings: Settings) -> Ring:
     return background_ring(values, patch.outline, patch.others, settings.ring_inner, settings.ring_outer)
 
 
-def correct_background(source: SceneSource, plume: Plume, settings: Settings, others: Sequence[Plume] = ()) -> Plume:
+def correct_background(source: SceneSource, plume: Plume, settings: Settings, others: Neighbours = ALONE) -> Plume:
     """Correct where the settings call for it. An earlier mass and rate are then out of date, and cleared."""
     if plume.outline is None or not settings.corrects_background(plume.method):
         return plume

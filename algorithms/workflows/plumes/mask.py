@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -24,6 +23,7 @@ from ...science.vetting.significance import Candidate, best_candidate
 from ...science.vetting.visibility import hidden_around
 from .findings import without_plume
 from .flagging import checked, with_assumptions
+from .neighbours import Neighbours
 from .patches import patch_of
 from .provenance import in_scene
 from .settings import Settings
@@ -124,16 +124,18 @@ def mask_plume(source: SceneSource, origin: Plume, settings: Settings) -> Masked
     return Masked(plume, search.scene, segmentation.probability)
 
 
-def flag_shape(source: SceneSource, plume: Plume, others: Sequence[Plume]) -> Plume:
+def flag_shape(source: SceneSource, plume: Plume, others: Neighbours) -> Plume:
     """Flag edges, gaps and overlaps, which needs all the scene's masks."""
     return plume if plume.outline is None else checked(plume, shape=patch_of(source, plume, others))
 
 
-def clear_of_neighbours(source: SceneSource, plume: Plume, others: Sequence[Plume]) -> Plume:
+def clear_of_neighbours(source: SceneSource, plume: Plume, others: Neighbours) -> Plume:
     """Shorten a footprint to where it meets another plume's outline, if enough of it is left."""
     if plume.outline is None or plume.origin is None or plume.mask_method != "footprint":
         return plume
-    if not any(other.outline and other.origin != plume.origin for other in others):
+    if not others.any_in(
+        source.grid.crop(grow_box(plume.outline.box_in(source.grid, "It"), 2, source.grid.shape)), plume
+    ):
         return plume
     patch = patch_of(source, plume, others)
     if not (shared := patch.outline & dilate(patch.others, 1)).any():

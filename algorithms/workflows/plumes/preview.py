@@ -19,6 +19,7 @@ from .analysis import analyze_all
 from .background import BACKGROUND_FIELDS, correct_background, ring_of
 from .flagging import checked
 from .mask import clear_of_neighbours, mask_plume
+from .neighbours import Neighbours
 from .patches import patch_of
 from .quantify import quantify_plume
 from .settings import Settings
@@ -66,7 +67,7 @@ def _edited(plume: Plume, edits: Sequence[Edit], grid: Grid) -> Plume:
     outlines = [
         outline for outline in (plume.outline, *(edit.outline for edit in edits)) if outline and outline.touches(grid)
     ]
-    boxes = [grow_box(grid.box_around(outline.to(grid.crs).bounds), 1, grid.shape) for outline in outlines]
+    boxes = [grow_box(grid.box_around(outline.on(grid).bounds), 1, grid.shape) for outline in outlines]
     outline = None
     if boxes:
         window = grid.crop(union_box(boxes))
@@ -87,21 +88,22 @@ def preview(request: Request) -> Preview:
     settings, plume, contours = request.settings, request.origin, []
     with EnhancementRaster(request.path, settings) as source:
         source.expect_gas([plume.gas])
+        others = Neighbours(source.grid, request.others)
         if plume.outline is None:
             masked = mask_plume(source, plume, settings)
-            plume = clear_of_neighbours(source, masked.plume, request.others)
+            plume = clear_of_neighbours(source, masked.plume, others)
             if masked.probability is not None:
                 contours = [Outline.of_mask(masked.probability >= p, masked.scene.grid) for p in _PROBABILITY_LEVELS]
         else:
             plume = checked(plume.without([*BACKGROUND_FIELDS, *RATE_FIELDS]), ring=None)
         if request.edits:
             plume = _edited(plume, request.edits, source.grid)
-        plume, flux, ring = correct_background(source, plume, settings, request.others), None, None
+        plume, flux, ring = correct_background(source, plume, settings, others), None, None
         if plume.wind_m_s is not None or plume.outline is None:
-            quantified = quantify_plume(source, plume, settings, request.others)
+            quantified = quantify_plume(source, plume, settings, others)
             plume, flux = quantified.plume, quantified.flux
         if plume.outline:
-            patch = patch_of(source, plume, request.others, settings.ring_outer)
+            patch = patch_of(source, plume, others, settings.ring_outer)
             ring = Outline.of_mask(ring_of(plume, patch, settings).mask, patch.scene.grid)
     return Preview(plume, flux, ring, list(filter(None, contours)))
 

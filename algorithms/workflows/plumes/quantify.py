@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 
 import numpy as np
@@ -22,6 +21,7 @@ from ..wind.row_wind import rate_wind
 from .detection_limit import with_detection_limit
 from .findings import with_other_source
 from .flagging import checked, with_assumptions
+from .neighbours import ALONE, Neighbours
 from .patches import patch_of
 from .provenance import in_scene
 from .recipe import RateRecipe, rate_recipe
@@ -140,7 +140,7 @@ def _vetted(plume: Plume, patch: Patch, profile: Profile, recipe: RateRecipe) ->
     return checked(plume, shape=patch, rate=evidence)
 
 
-def quantify_plume(source: SceneSource, plume: Plume, settings: Settings, others: Sequence[Plume] = ()) -> Quantified:
+def quantify_plume(source: SceneSource, plume: Plume, settings: Settings, others: Neighbours = ALONE) -> Quantified:
     """Weigh a row's outline with the row's wind."""
     if plume.outline is None and plume.status in ("no_plume", "failed"):
         return Quantified(with_assumptions(with_detection_limit(source, plume, settings)))

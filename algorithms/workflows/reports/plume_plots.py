@@ -20,6 +20,13 @@ from .sources import Source
 __all__ = ["history_figure", "map_figure"]
 
 _MASK_COLOUR = "#00e5ff"
+_MARKS: dict[str, dict[str, Any]] = {
+    "No plume": {"fmt": "o", "mfc": "white", "mec": GREY, "clip_on": False},
+    "Its Q90": {"fmt": "v", "color": GREY},
+    "Not quantified": {"fmt": "x", "color": ORANGE, "clip_on": False},
+    "Flagged": {"fmt": "o", "color": ORANGE},
+    "Rate ± 1σ": {"fmt": "o", "color": BLUE},
+}
 
 
 def _rings_m(plume: Plume) -> list[np.ndarray]:
@@ -118,18 +125,21 @@ def history_figure(source: Source) -> Any | None:
     if len(dated) < 2:
         return None
     figure, (axes,) = panels(1, 8, 2.6)
+    # One call for each kind of point, since a site may have thousands.
+    points: dict[str, list[tuple]] = {}
     for time, plume in dated:
         if plume.status == "no_plume" or plume.review == "rejected":
-            axes.plot(time, 0, "o", mfc="white", mec=GREY, clip_on=False, label="No plume")
+            points.setdefault("No plume", []).append((time, 0))
             if plume.q90_kg_h:
-                axes.plot(time, plume.q90_kg_h, "v", color=GREY, label="Its Q90")
+                points.setdefault("Its Q90", []).append((time, plume.q90_kg_h))
         elif plume.rate_kg_h is None:
-            axes.plot(time, 0, "x", color=ORANGE, clip_on=False, label="Not quantified")
+            points.setdefault("Not quantified", []).append((time, 0))
         else:
-            colour, label = (ORANGE, "Flagged") if plume.flags else (BLUE, "Rate ± 1σ")
-            axes.errorbar(time, plume.rate_kg_h, plume.rate_sd_kg_h, fmt="o", color=colour, label=label)
-    entries = dict(zip(*axes.get_legend_handles_labels()[::-1]))
-    axes.legend(entries.values(), entries.keys(), fontsize=8, frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
+            rate = time, plume.rate_kg_h, plume.rate_sd_kg_h or 0
+            points.setdefault("Flagged" if plume.flags else "Rate ± 1σ", []).append(rate)
+    for label, rows in points.items():
+        axes.errorbar(*zip(*rows), label=label, **_MARKS[label])
+    axes.legend(fontsize=8, frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
     axes.xaxis.set_major_formatter(ConciseDateFormatter(axes.xaxis.get_major_locator()))
     axes.set(ylabel="kg/h", ylim=(0, None))
     return figure

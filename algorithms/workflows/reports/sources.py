@@ -5,8 +5,10 @@ from __future__ import annotations
 import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
+from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
@@ -39,13 +41,17 @@ class Source:
 
 
 def _clusters(plumes: Sequence[Plume]) -> list[int]:
+    """Origins in one small cube are all linked, so only cubes are compared: a site may have thousands of rows."""
     lon, lat = np.radians(np.array([plume.origin for plume in plumes])).T
-    tree = cKDTree(
-        _EARTH_RADIUS_M * np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
-    )
-    links = tree.sparse_distance_matrix(tree, SAME_SOURCE_M, output_type="coo_matrix")
-    links.data[:] = 1
-    return connected_components(links, directed=False)[1].tolist()
+    points = _EARTH_RADIUS_M * np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+    side_m = SAME_SOURCE_M / np.sqrt(3)
+    cubes, cube_of, counts = np.unique(points // side_m, axis=0, return_inverse=True, return_counts=True)
+    members = np.split(points[np.argsort(cube_of.ravel(), kind="stable")], np.cumsum(counts)[:-1])
+    tree = cache(lambda cube: cKDTree(members[cube]))
+    pairs = cKDTree(cubes).query_pairs(2, p=np.inf)
+    linked = np.reshape([(a, b) for a, b in pairs if tree(a).query(members[b])[0].min() <= SAME_SOURCE_M], (-1, 2))
+    links = coo_matrix((np.ones(len(linked)), linked.T), (len(cubes),) * 2)
+    return connected_components(links, directed=False)[1][cube_of.ravel()].tolist()
 
 
 def group_by_source(plumes: Sequence[Plume]) -> list[Source]:

@@ -120,7 +120,7 @@ def retrieve_multispectral(
             for product, zeniths in zip(products, seen_at)
         ]
         box = extent.box_in(scene.grid, "EXTENT") if extent else scene.grid.box
-        retrieval = ZonedRetrieval(list(dates), [zone.to(scene.grid.crs) for zone in parts], settings)
+        retrieval = ZonedRetrieval(list(dates), [zone.on(scene.grid) for zone in parts], settings)
         retrieval.fit(box, method == "regression", part(progress, 0, 0.1))
         info, remarks = (
             _description(retrieval, method, _account(retrieval, given, angles)),

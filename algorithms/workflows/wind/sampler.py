@@ -20,7 +20,7 @@ from ...formats.containers.archives import is_archive, unpacked
 from ...formats.tables.instrument_logs import LogColumns, files_of, read_anemometers
 from ...formats.tables.spreadsheets import TABLE_SUFFIXES
 from ...formats.weather.model_files import OutsideError, WindField, has_wind, read_wind_fields
-from ...formats.weather.open_meteo import open_meteo_wind
+from ...formats.weather.open_meteo import OpenMeteo
 from ...formats.weather.wind_source import Network, WindSource
 from ...science.wind.anemometer import anemometer_wind, nearest_anemometer
 from ...science.wind.interpolation import wind_at
@@ -47,7 +47,7 @@ class WindSampler:
     """Use as a context manager: it keeps the source's files open."""
 
     def __init__(self, source: WindSource, network: Network | None = None, progress: Progress = silent) -> None:
-        self._source, self._network, self._progress = source, network or Network(), progress
+        self._source, self._service = source, OpenMeteo(source, network or Network(), progress)
         self._account, self._masts = Account(), []
         with ExitStack() as files:
             paths = list(_wind_files(source.wind_file, files)) if source.wind_file else []
@@ -105,7 +105,7 @@ class WindSampler:
             return self._of_mast(lon, lat, time)
         if self._fields:
             return self._of_model(lon, lat, time)
-        return open_meteo_wind(self._source, self._network, lon, lat, time, self._progress)
+        return self._service.at(lon, lat, time)
 
     def sampled(self, plume: Plume, scene_time: datetime | None = None) -> Plume:
         """The row with the wind at its origin. The time is TIME, else the scene's, else the row's."""

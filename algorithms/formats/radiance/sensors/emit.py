@@ -8,6 +8,7 @@ import numpy as np
 from affine import Affine
 
 from ....base.errors import InputError
+from ....base.files_read import note_read
 from ....base.grid import WGS84, Grid
 from ....base.times import parse_time, time_in_name
 from ...containers.netcdf import NetCDF
@@ -41,6 +42,7 @@ def _read(product: ProductPath) -> Cube:
     stored, shape = hdf5_reader(radiance, path, "lcb"), (radiance.shape[0], radiance.shape[1])
     stamp = re.search(r"\d{8}T\d{6}", path.name)
     obs = sibling(path, f"*OBS*{stamp[0]}*.nc") if stamp else path.with_name(path.name.replace("RAD", "OBS"))
+    note_read(obs or path)
     sun, view = emit_zeniths(files.enter_context(NetCDF(obs))) if obs and obs != path and obs.exists() else (None, None)
     return Cube(
         path.name,

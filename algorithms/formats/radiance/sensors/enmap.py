@@ -14,6 +14,7 @@ from rasterio.transform import RPCTransformer
 from scipy.interpolate import RectBivariateSpline
 
 from ....base.errors import InputError
+from ....base.files_read import looked_for
 from ....base.times import parse_time
 from ...containers.band_names import refuse_reflectance
 from ...containers.documents import parse_xml, read_bytes, xml_number
@@ -63,7 +64,7 @@ def _read(product: ProductPath) -> Cube:
     stem, files = _stem_of(product.path) or product.path, product.files
 
     def beside(part: str) -> Path | None:
-        matches = sorted(stem.parent.glob(f"{glob.escape(stem.name)}-{part}.*"))
+        matches = looked_for(stem.parent, f"{glob.escape(stem.name)}-{part}.*")
         return next((file for file in matches if file.suffix.upper() not in (".HDR", ".OVR")), None)
 
     metadata = beside("METADATA")

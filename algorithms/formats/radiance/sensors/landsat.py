@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from ....base.errors import InputError
+from ....base.files_read import looked_for
 from ....base.grid import Grid
 from ....base.scene import Screened
 from ....base.sensors import recognise_sensor
@@ -35,7 +36,7 @@ def _mtl_of(path: Path) -> Path | None:
     if match and match[2] == "MTL":
         return path
     folder, stem = (path.parent, glob.escape(match[1].removesuffix("_SR"))) if match else (path, "*")
-    matches = sorted(folder.glob(f"{stem}_MTL.*"))
+    matches = looked_for(folder, f"{stem}_MTL.*")
     if len({file.stem for file in matches}) > 1:
         raise InputError(f"{path} holds several Landsat scenes. Choose the MTL file of one.")
     return matches[-1] if matches else None
@@ -63,7 +64,7 @@ def _read(product: ProductPath) -> BandProduct:
         raise InputError(f"{mtl.name} is a Level-2 product. Use Level 1, which is not atmospherically corrected.")
 
     def beside(layer: str) -> Path | None:
-        return next(iter(mtl.parent.glob(f"{glob.escape(stem)}_{layer}.[Tt][Ii][Ff]")), None)
+        return next(iter(looked_for(mtl.parent, f"{glob.escape(stem)}_{layer}.[Tt][Ii][Ff]")), None)
 
     elevation = metadata.number(_IMAGE, "SUN_ELEVATION")
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import fnmatch
+import os
 import re
 import zipfile
 import zlib
@@ -14,6 +15,7 @@ import numpy as np
 from rasterio.crs import CRS
 
 from ....base.errors import InputError
+from ....base.files_read import looked_for
 from ....base.grid import Grid
 from ....base.outline import Outline
 from ....base.scene import Screened
@@ -34,7 +36,7 @@ class _Safe:
     def __init__(self, path: Path, files: ExitStack) -> None:
         self.path, self._zip = path, None
         if path.is_dir():
-            self._names = [file.relative_to(path).as_posix() for file in path.rglob("*") if file.is_file()]
+            self._names = [file.relative_to(os.path.abspath(path)).as_posix() for file in looked_for(path, "**/*.*")]
             return
         self._names = member_names(path)
         self._zip = files.enter_context(zipfile.ZipFile(path))

@@ -6,6 +6,7 @@ import re
 from pathlib import Path
 
 from ....base.errors import InputError
+from ....base.files_read import note_read
 from ....base.sensors import SWIR_BANDS
 from ....base.times import parse_time
 from ...containers.odl import Metadata, read_metadata
@@ -21,7 +22,8 @@ _GAINS = (1.030, 1.052, 0.992, 1.014, 1.012, 1.082, 1.056, 1.101)
 
 def _with_suffix(path: Path, *suffixes: str) -> Path | None:
     stem = re.sub(r"_R\d+C\d+", "", path.stem)
-    names = (path.with_name(stem + case) for suffix in suffixes for case in (suffix, suffix.lower()))
+    names = [path.with_name(stem + case) for suffix in suffixes for case in (suffix, suffix.lower())]
+    note_read(*(name for name in names if not name.exists()))
     return next((name for name in names if name.is_file()), None)
 
 

@@ -5,7 +5,8 @@ import pytest
 from scipy import ndimage, stats
 
 from plumeworks.algorithms.science.background.elsewhere import sd_of_sum, tail_of
-from plumeworks.algorithms.science.background.model import background_across, background_around
+from plumeworks.algorithms.science.background.model import background_around
+from plumeworks.algorithms.science.background.survey import background_across
 from support import scenes
 
 ROWS, COLS = np.indices(scenes.SHAPE)

@@ -1,5 +1,5 @@
 import math
-from dataclasses import replace
+from dataclasses import astuple, replace
 
 import numpy as np
 import pytest
@@ -11,6 +11,7 @@ from plumeworks.algorithms.base.wind import Wind
 from plumeworks.algorithms.formats.enhancement.raster import EnhancementRaster
 from plumeworks.algorithms.science.detection.detectors import DETECTORS, Detector
 from plumeworks.algorithms.science.detection.origins import detect
+from plumeworks.algorithms.science.detection.tiled import detect_in_tiles
 from support import les, scenes
 
 WEST = Wind(3, None, 270)
@@ -94,3 +95,23 @@ def test_a_plume_ranks_first_in_a_real_sparse_retrieval(shared):
         gas = les.Snapshot.draw(shared, "B", rng).laid(5000, 7.5, 90 * seed, (330, 290), scene.grid.shape)
         first = detect(replace(scene, values=scene.values + gas), Detector(), Wind())[0]
         assert math.dist((first.col, first.row), (330, 290)) < 10
+
+
+@pytest.mark.parametrize("method", DETECTORS)
+def test_tiles_do_not_change_what_is_found(method):
+    shape = 700, 900
+    # At the tiles' corners and edges, one that is longer than their overlap, and some too faint to be sure.
+    sources = {(199.5, 200.5): 1500, (380.5, 399.5): 2000, (600.5, 100.5): 800, (3.5, 696.5): 2000}
+    sources |= {(40.5 + 90 * n, 300.5): 150 + 20 * n for n in range(9)}
+    values = sum(scenes.plume(rate, source=at, shape=shape, length_m=900) for at, rate in sources.items())
+    values += scenes.plume(20_000, source=(150.5, 560.5), shape=shape, length_m=15_000)
+    values += scenes.noise(shape=shape) * np.linspace(1, 2, 900, dtype="f4")
+    values[600:, 700:] = np.nan
+    source = scenes.source_of(values)
+    tiled, untiled = (detect_in_tiles(source, Detector(method), WEST, side) for side in (200, 1000))
+    assert np.allclose(*([astuple(origin) for origin in found] for found in (tiled, untiled)), 1e-3, equal_nan=True)
+    whole = {(one.col, one.row): one.score for one in detect(scenes.in_memory(values), Detector(method), WEST)}
+    clear = {place: score for place, score in whole.items() if score > 7}
+    assert len(clear) >= 5 and {(o.col, o.row): o.score for o in tiled if (o.col, o.row) in clear} == pytest.approx(
+        clear, rel=0.2
+    )

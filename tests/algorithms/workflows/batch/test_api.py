@@ -6,14 +6,17 @@ import sys
 
 import psutil
 import pytest
+import rasterio.shutil
 from distributed import LocalCluster
 
 from plumeworks.algorithms import PlumeworksError, analyze, run_batch
 from plumeworks.algorithms.base.errors import Cancelled
+from plumeworks.algorithms.workflows.batch.executors import cluster
 from support import bands, cubes, jobs, radiance, scenes, weather
 from support.tables import write_csv
 
 SCENES = 24
+VALUES = scenes.plume() + scenes.noise()
 
 
 @pytest.fixture(scope="module")
@@ -153,3 +156,69 @@ def test_an_unreadable_wind_is_not_replaced_by_the_default(scene, tmp_path):
     path = write_csv(tmp_path / "jobs.csv", scene=["scene.tif"] * 2, **place, wind_m_s=["12 kilos", ""])
     run_batch(path, tmp_path / "out.geojson", wind_speed=3)
     assert [feature["properties"]["status"] for feature in jobs.features(tmp_path / "out.geojson")] == ["failed", "ok"]
+
+
+def test_an_empty_cluster_is_waited_for_and_followed_as_it_grows(table, expected, tmp_path, caplog):
+    options = {"threads_per_worker": 12, "dashboard_address": None, "worker_dashboard_address": None}
+    with LocalCluster(host="127.0.0.1", n_workers=0, **options) as empty:
+        given = {"scheduler": empty.scheduler_address}
+        with pytest.raises(PlumeworksError, match="has no workers. Start some"):
+            run_batch(table, tmp_path / "out.geojson", worker_wait=0.2, **given)
+        with cluster(empty.scheduler_address, 60, print) as (_, capacity):
+            at_first = capacity()
+            empty.adapt(minimum=0, maximum=1, interval="100ms", wait_count=1000)
+            run_batch(table, tmp_path / "out.geojson", **given)
+            assert at_first < capacity() == 48
+    assert "Waiting up to 600 s" in caplog.text and jobs.features(tmp_path / "out.geojson") == expected
+
+
+def test_a_run_in_which_all_failed_leaves_the_output(scene, tmp_path):
+    path = write_csv(tmp_path / "j.csv", scene=[scene], lon=[scenes.ORIGIN[0]], lat=[scenes.ORIGIN[1]], wind=[3])
+    run_batch(path, output := tmp_path / "out.geojson")
+    before = output.read_bytes()
+    scene.unlink()
+    with pytest.raises(PlumeworksError, match="Every row failed.*does not exist"):
+        run_batch(path, output)
+    assert output.read_bytes() == before
+
+
+def _behind_a_vrt(folder):
+    rasterio.shutil.copy(scenes.write(folder / "a.tif", VALUES), folder / "a.vrt", driver="VRT")
+    return folder / "a.vrt", lambda: scenes.write(folder / "a.tif", 2 * VALUES)
+
+
+def _in_a_sidecar(folder):
+    scale = '<PAMDataset><PAMRasterBand band="1"><Scale>2</Scale></PAMRasterBand></PAMDataset>'
+    return scenes.write(folder / "a.tif", VALUES), lambda: (folder / "a.tif.aux.xml").write_text(scale)
+
+
+def _a_new_side_layer(folder):
+    scene = scenes.write(folder / "x_cmf.tif", VALUES)
+    return scene, lambda: scenes.write(folder / "x_artifact-mask.tif", (VALUES > 900).astype("u1"))
+
+
+def _inside_a_safe(folder):
+    safe = bands.sentinel2(folder, bands.ground("sentinel2a", scenes.plume(9000), contrast=0.0003))
+    tile = next(safe.rglob("MTD_TL.xml"))
+    return safe, lambda: tile.write_text(tile.read_text().replace(f">{radiance.SUN}<", ">60<"))
+
+
+def _beside_an_mtl(folder):
+    mtl = bands.landsat(folder, bands.ground("landsat9", scenes.plume(9000), contrast=0.0003))
+    return mtl, next(folder.glob("*VZA.TIF")).unlink
+
+
+@pytest.mark.parametrize("make", [_behind_a_vrt, _in_a_sidecar, _a_new_side_layer, _inside_a_safe, _beside_an_mtl])
+def test_a_result_is_reused_until_a_file_behind_it_changes(tmp_path, make):
+    scene, change = make(tmp_path)
+    path = write_csv(tmp_path / "j.csv", scene=[scene], lon=[scenes.ORIGIN[0]], lat=[scenes.ORIGIN[1]], wind=[3])
+
+    def rate_and_work():
+        steps = []
+        run_batch(path, tmp_path / "out.geojson", progress=steps.append, state=str(tmp_path / "kept"))
+        return jobs.features(tmp_path / "out.geojson")[0]["properties"]["rate_kg_h"], bool(steps)
+
+    first = rate_and_work()[0]
+    assert first and rate_and_work() == (first, False)
+    change()
+    assert rate_and_work()[0] != first

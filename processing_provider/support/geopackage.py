@@ -1,0 +1,124 @@
+"""Read a vector file back, and put a layer into a GeoPackage that holds others. QGIS's writer can do neither safely."""
+
+from __future__ import annotations
+
+import sqlite3
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from osgeo import gdal, ogr
+
+from ...algorithms.formats.outputs.atomic import not_whole
+
+
+@contextmanager
+def _failing(path: Path) -> Iterator[list[str]]:
+    """Raise for whatever GDAL only reports, whether or not some plugin has turned its exceptions on."""
+    errors: list[str] = []
+    gdal.PushErrorHandler(lambda level, _, words: errors.append(words) if level >= gdal.CE_Failure else None)
+    try:
+        yield errors
+    except RuntimeError as error:
+        errors.append(str(error))
+    finally:
+        gdal.PopErrorHandler()
+    if errors:
+        raise not_whole(path, errors[0])
+
+
+def _opened(path: Path, update: bool = False) -> Any:
+    if (source := ogr.Open(str(path), update)) is None:
+        raise RuntimeError("it cannot be opened")
+    return source
+
+
+def layer_names(path: Path) -> list[str] | None:
+    """Of a file's vector layers. None where there is no such file, or none that can be read."""
+    gdal.PushErrorHandler("CPLQuietErrorHandler")
+    try:
+        # For update, so that the journal of a run that was killed is rolled back.
+        source = (
+            gdal.OpenEx(str(path), gdal.OF_UPDATE if path.suffix.lower() == ".gpkg" else 0) if path.is_file() else None
+        )
+        return source and [source.GetLayer(n).GetName() for n in range(source.GetLayerCount())]
+    except RuntimeError:
+        return None
+    finally:
+        gdal.PopErrorHandler()
+
+
+@dataclass(frozen=True)
+class Tally:
+    """A table that is cut short may keep its number of rows, with nothing in them."""
+
+    rows: int = 0
+    with_values: int = 0
+    with_geometry: int = 0
+
+    def adding(self, values: bool, geometry: bool) -> Tally:
+        return Tally(self.rows + 1, self.with_values + values, self.with_geometry + geometry)
+
+
+def _tally(layer: Any) -> Tally:
+    tally = Tally()
+    for row in layer:
+        geometry = row.GetGeometryRef()
+        values = any(row.IsFieldSetAndNotNull(n) and row.GetFieldAsString(n) for n in range(row.GetFieldCount()))
+        tally = tally.adding(values, bool(geometry) and not geometry.IsEmpty())
+    return tally
+
+
+def check_whole(scratch: Path, target: Path, expected: Sequence[Tally]) -> None:
+    """Read every row, and find one of these."""
+    with _failing(target) as errors:
+        source = _opened(scratch)
+        found = [_tally(source.GetLayer(n)) for n in range(source.GetLayerCount())]
+        if not set(found) & set(expected):
+            errors.append(f"{max((one.with_values for one in found), default=0)} of {expected[0].rows} rows")
+
+
+def _copy(new: Any, store: Any, name: str) -> Tally:
+    for number in reversed(range(store.GetLayerCount())):
+        if store.GetLayer(number).GetName().lower() == name.lower():
+            store.DeleteLayer(number)
+    if (layer := store.CreateLayer(name, new.GetSpatialRef(), new.GetGeomType())) is None:
+        raise RuntimeError("the layer cannot be made")
+    layer.CreateFields(new.schema)
+    for row in new:
+        copy = ogr.Feature(layer.GetLayerDefn())
+        copy.SetFrom(row)
+        if layer.CreateFeature(copy):
+            raise RuntimeError("a row cannot be added")
+    layer.SyncToDisk()
+    return _tally(layer)
+
+
+def merge_into(scratch: Path, target: Path, name: str) -> None:
+    """Add or replace one layer, in one transaction."""
+    with _failing(target) as errors:
+        source, store = _opened(scratch), _opened(target, update=True)
+        if store.StartTransaction():
+            raise RuntimeError("another program is writing to it")
+        try:
+            if _copy(source.GetLayer(0), store, name) != _tally(source.GetLayer(0)) or errors:
+                raise RuntimeError("some rows are missing")
+            if store.CommitTransaction():
+                raise RuntimeError("the change cannot be committed")
+        except BaseException:
+            store.RollbackTransaction()
+            raise
+        finally:
+            del store
+
+
+def holds_more(path: Path, name: str) -> bool:
+    """Whether a GeoPackage has any table but this layer's and its own: a layer, a raster, styles or a project."""
+    with closing(sqlite3.connect(path)) as database:
+        tables = [
+            table.lower()
+            for (table,) in database.execute("SELECT name FROM sqlite_master WHERE type IN ('table', 'view')")
+        ]
+    return any(table != name.lower() and not table.startswith(("gpkg_", "rtree_", "sqlite_")) for table in tables)
