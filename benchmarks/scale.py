@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -51,26 +52,28 @@ def plumes(folder: Path) -> None:
     )
     for col, row in places:
         values[row - 20 : row + 20, col - 5 : col + 35] += PUFF
-    scene, seconds = scenes.write(folder / "many.tif", values, acquisition_time="2023-06-01T17:00Z"), {}
-    for count in (100, 1000):
+    scene, seconds = (
+        scenes.write(folder / "many.tif", values, acquisition_time="2023-06-01T17:00Z"),
+        {"analyze": [], "quantify": []},
+    )
+    for count, workers in ((100, 1), (1000, 1), (1000, None)):
         lon, lat = zip(*(scenes.lonlat(col + 0.5, row + 0.5) for col, row in places[:count]))
-        origins, layer = write_csv(folder / "origins.csv", lon=lon, lat=lat), folder / f"{count}.gpkg"
-        seconds["analyze", count] = measured(
-            folder, "analyze", INPUT=scene, ORIGINS=origins, WIND_SPEED=3, OUTPUT=layer
-        )[0]
-        seconds["quantify", count] = measured(folder, "quantify", INPUT=scene, PLUMES=layer, OUTPUT=folder / "q.gpkg")[
-            0
-        ]
-    for name in ("analyze", "quantify"):
-        show(f"{name}, 1,000 plumes in one scene", seconds[name, 1000], "s", 30)
-        show(f"{name}, over the {seconds[name, 100]:.1f} s of 100", seconds[name, 1000] / seconds[name, 100], "×", 13)
+        origins, given = write_csv(folder / "origins.csv", lon=lon, lat=lat), {"INPUT": scene, "WORKERS": workers}
+        masks, again = folder / f"{count}.gpkg", folder / "again.gpkg"
+        seconds["analyze"] += measured(folder, "analyze", **given, ORIGINS=origins, WIND_SPEED=3, OUTPUT=masks)[:1]
+        seconds["quantify"] += measured(folder, "quantify", **given, PLUMES=masks, OUTPUT=again)[:1]
+    for name, (few, many, spread) in seconds.items():
+        show(f"{name}, 1,000 plumes in one scene", spread, "s", 30)
+        show(f"{name} on one core, {many:.1f} s over the {few:.1f} s of 100", many / few, "×", 13)
 
 
 def report(folder: Path) -> None:
     scene = scenes.write(folder / "one.tif", scenes.plume() + scenes.noise(), acquisition_time="2023-06-01T17:00Z")
     plume, found = analyze(scene, scenes.ORIGIN, 3), {}
     for count in (1000, 10_000):
-        write_plume_geojson(folder / "rows.geojson", [plume] * count)
+        write_plume_geojson(
+            folder / "rows.geojson", (replace(plume, plume_id=str(n)).recording({"seed": n}) for n in range(count))
+        )
         subprocess.run(["ogr2ogr", "-overwrite", folder / "rows.gpkg", folder / "rows.geojson"], check=True)
         found[count] = measured(
             folder, "report", INPUT=folder / "rows.gpkg", OUTPUT=folder / "r.html", CSV=folder / "r.csv"

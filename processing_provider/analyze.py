@@ -27,6 +27,7 @@ class Analyze(Algorithm):
             *p.of_options(Settings, "method"),
             *shared.wind("ORIGINS"),
             *p.of_options(Settings, "compare", "mask", "background", "ring", "rate"),
+            shared.workers(),
             shared.output(),
             shared.segmented(),
             shared.probability(),
@@ -34,6 +35,7 @@ class Analyze(Algorithm):
 
     def execute(self, run: Run) -> dict[str, Any]:
         from ..algorithms.workflows.plumes.analysis import analyze_all
+        from ..algorithms.workflows.plumes.rows import spread_over_cores
         from .support.origins import load_origins
         from .support.plumes import finish, probability_maps
         from .support.rasters import open_enhancement
@@ -44,4 +46,6 @@ class Analyze(Algorithm):
             origins, rows = load_origins(run, source)
             origins = apply_wind(run, origins, rows, source.info.time)
             maps = probability_maps(run, source)
-            return finish(run, source, analyze_all(source, origins, settings, run.progress, maps), rows, maps)
+            with spread_over_cores(len(origins), run.value("WORKERS")) as spread:
+                plumes = analyze_all(source, origins, settings, run.progress, maps, spread)
+            return finish(run, source, plumes, rows, maps)

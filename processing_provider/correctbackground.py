@@ -25,14 +25,18 @@ class CorrectBackground(Algorithm):
             *shared.plumes(),
             *p.of_options(Settings, "ring"),
             p.switch("FOLLOW_METHOD", "Follow each plume's method", only, advanced=True),
+            shared.workers(),
             shared.output(),
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
         from ..algorithms.workflows.plumes.analysis import correct_all
+        from ..algorithms.workflows.plumes.rows import spread_over_cores
         from .support.origins import masks_in_scene
         from .support.plumes import finish
 
         settings = run.build(Settings, background="auto" if run.value("FOLLOW_METHOD") else "on")
         with masks_in_scene(run, settings) as (source, settings, plumes, rows):
-            return finish(run, source, correct_all(source, plumes, settings, run.progress), rows)
+            with spread_over_cores(len(plumes), run.value("WORKERS")) as spread:
+                plumes = correct_all(source, plumes, settings, run.progress, spread)
+            return finish(run, source, plumes, rows)

@@ -24,6 +24,7 @@ class Mask(Algorithm):
             *p.enhancement(),
             *shared.origins(),
             *p.of_options(Settings, "method", "mask"),
+            shared.workers(),
             shared.output(),
             shared.segmented(),
             shared.probability(),
@@ -31,6 +32,7 @@ class Mask(Algorithm):
 
     def execute(self, run: Run) -> dict[str, Any]:
         from ..algorithms.workflows.plumes.analysis import mask_all
+        from ..algorithms.workflows.plumes.rows import spread_over_cores
         from ..algorithms.workflows.wind.row_wind import without_stale_wind
         from .support.origins import load_origins
         from .support.plumes import finish, probability_maps
@@ -41,4 +43,6 @@ class Mask(Algorithm):
             origins, rows = load_origins(run, source)
             origins = [without_stale_wind(origin, source.info.time) for origin in origins]
             maps = probability_maps(run, source)
-            return finish(run, source, mask_all(source, origins, settings, run.progress, maps), rows, maps)
+            with spread_over_cores(len(origins), run.value("WORKERS")) as spread:
+                plumes = mask_all(source, origins, settings, run.progress, maps, spread)
+            return finish(run, source, plumes, rows, maps)

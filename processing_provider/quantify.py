@@ -27,12 +27,14 @@ class Quantify(Algorithm):
             *p.of_options(Settings, "method"),
             *shared.wind("PLUMES"),
             *p.of_options(Settings, "rate"),
+            shared.workers(),
             shared.output(),
             shared.segmented(),
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
         from ..algorithms.workflows.plumes.analysis import quantify_all
+        from ..algorithms.workflows.plumes.rows import spread_over_cores
         from .support.origins import masks_in_scene
         from .support.plumes import finish
         from .support.winds import apply_wind
@@ -45,5 +47,8 @@ class Quantify(Algorithm):
         ]
         with masks_in_scene(run, run.build(Settings)) as (source, settings, plumes, rows):
             plumes = apply_wind(run, plumes, rows, source.info.time)
-            plumes = quantify_all(source, plumes, settings, run.progress, given if run.value("AS_RECORDED") else None)
+            with spread_over_cores(len(plumes), run.value("WORKERS")) as spread:
+                plumes = quantify_all(
+                    source, plumes, settings, run.progress, given if run.value("AS_RECORDED") else None, spread
+                )
             return finish(run, source, plumes, rows)

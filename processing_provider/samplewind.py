@@ -32,7 +32,7 @@ class SampleWind(Algorithm):
         from ..algorithms.base.plume import FIELDS, RATE_FIELDS, WIND_FIELDS
         from ..algorithms.formats.enhancement.raster import scene_time
         from ..algorithms.formats.tables.plume_table import is_ours
-        from ..algorithms.workflows.plumes.analysis import require_one
+        from ..algorithms.workflows.plumes.rows import require_one
         from .support.carried import write_beside
         from .support.origins import load_plumes
         from .support.plumes import log_inputs

@@ -26,6 +26,7 @@ __all__ = [
 
 _SIGNS = str.maketrans({"−": "-", "–": "-", "’": "'"})
 _FORMULA = re.compile(r"[' ]*[=+\-@\t\r]")
+_SIMPLE = re.compile(r"-?[0-9]{1,18}(\.[0-9]+)?")
 _ACCOUNTING = re.compile(r"\(([\d.,' ]+)\)|([\d.,' ]+)-")
 # A spreadsheet's days since 1899, and Unix time, both from 1970 to 2100.
 _SERIAL_DAYS, _UNIX_SECONDS = (25_569, 73_051), (1e8, 4.2e9)
@@ -84,7 +85,7 @@ def _marks(cell: str) -> list[str]:
 
 def decimal_marks(column: Iterable[Any]) -> set[str]:
     """The decimal marks that some cell proves."""
-    evidence = (_marks(_plain(cell)) for cell in column if isinstance(cell, str))
+    evidence = (_marks(_plain(cell)) for cell in {cell for cell in column if isinstance(cell, str)})
     return {marks[0] for marks in evidence if len(marks) == 1}
 
 
@@ -92,6 +93,8 @@ def number(cell: Any, mark: str | None = ".") -> float | None:
     """NaN for no number. `mark` settles 1.234 and 1,234."""
     if not isinstance(cell, str):
         return float(cell) if isinstance(cell, (int, float)) and math.isfinite(cell) else math.nan
+    if mark == "." and _SIMPLE.fullmatch(cell):
+        return float(cell)
     cell = _plain(cell).lstrip("'")
     if not _EITHER.fullmatch(cell):
         marks = _marks(cell)

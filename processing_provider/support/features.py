@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import math
 import struct
+import sys
 from collections.abc import Iterable, Mapping
 from datetime import datetime, timezone
 from typing import TYPE_CHECKING, Any
@@ -89,4 +90,4 @@ def outline_of(geometry: QgsGeometry, crs: QgsCoordinateReferenceSystem) -> Outl
     if geometry.isEmpty():
         return None
     shape = json.loads(QgsGeometry(geometry.constGet().segmentize()).asJson(17))
-    return Outline.of_geojson(shape, wkt_of(crs)) if shape["type"].endswith("Polygon") else None
+    return Outline.of_geojson(shape, sys.intern(wkt_of(crs))) if shape["type"].endswith("Polygon") else None

@@ -52,6 +52,11 @@ def wind(parent: str) -> list[Any]:
     ]
 
 
+def workers() -> Any:
+    help = "For 150 rows or more. Empty: one a core."
+    return p.number("WORKERS", "Local processes", help, None, 1, 512, whole=True, advanced=True)
+
+
 def output() -> Any:
     return p.sink("OUTPUT", "Plumes", "One row for each origin, with the input's own fields.", p.POLYGONS)
 

@@ -14,8 +14,8 @@ from ...algorithms.base.rounding import with_error
 from ...algorithms.base.scene import SceneSource
 from ...algorithms.formats.tables.plume_table import is_ours, own_columns
 from ...algorithms.science.vetting.checks import flag_words
-from ...algorithms.workflows.plumes.analysis import require_one
 from ...algorithms.workflows.plumes.images import ProbabilityMaps, write_segmented
+from ...algorithms.workflows.plumes.rows import require_one
 from .carried import carried_fields
 from .features import crs_of, geometry_of, make_feature, make_fields
 from .run import Run

@@ -166,7 +166,7 @@ class Run:
         style_on_load(self.context, path, style)
         return path
 
-    def write_texts(self, **makers: Callable[[], str]) -> None:
+    def write_texts(self, **makers: Callable[[], str | Iterable[str]]) -> None:
         """Write those text outputs that were asked for, once all of them are made."""
         texts = {name: make() for name, make in makers.items() if self.given(name)}
         self.progress(1)

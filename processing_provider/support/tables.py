@@ -8,6 +8,7 @@ from __future__ import annotations
 import codecs
 import math
 import re
+import sys
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from itertools import compress
@@ -128,20 +129,20 @@ def rows_of_source(source: Any, request: Request | None = None) -> Rows:
         found = source.getFeatures(request, QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks)
     else:
         found = source.getFeatures(request)
-    features = list(found)
-    values = [feature.attributes() for feature in features]
+    values, geometries, ids = [], [], []
+    for feature in found:
+        # Each NULL and each copy of a text would be an object of its own.
+        values.append(
+            [
+                sys.intern(v) if isinstance(v, str) else None if plain_value(v) is None else v
+                for v in feature.attributes()
+            ]
+        )
+        geometries.append(feature.geometry())
+        ids.append(feature.id())
     columns = {name: [plain_value(row[n]) for row in values] for n, name in enumerate(source.fields().names())}
     table = Table(source.sourceName(), columns, list(range(1, len(values) + 1)))
-    geometries = [feature.geometry() for feature in features]
-    return Rows(
-        table,
-        list(source.fields()),
-        values,
-        geometries,
-        source.sourceCrs(),
-        source.wkbType(),
-        [f.id() for f in features],
-    )
+    return Rows(table, list(source.fields()), values, geometries, source.sourceCrs(), source.wkbType(), ids)
 
 
 def _chosen_encoding(layer: QgsVectorLayer) -> str | None:

@@ -20,7 +20,7 @@ from ...algorithms.base.plume import WIND_FIELDS, Plume
 from ...algorithms.base.wind import Wind
 from ...algorithms.formats.tables.row_winds import WindFields, row_winds
 from ...algorithms.formats.weather.wind_source import OPEN_METEO_TERMS, SERVICES, Network, WindSource
-from ...algorithms.workflows.plumes.analysis import each, require_one
+from ...algorithms.workflows.plumes.rows import each, require_one
 from ...algorithms.workflows.wind.row_wind import with_wind, with_wind_of_its_day, without_stale_wind
 from ...algorithms.workflows.wind.sampler import WindSampler
 from .run import Run

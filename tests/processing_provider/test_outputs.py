@@ -177,3 +177,14 @@ def test_ctrl_c_ends_the_wait_for_a_cluster(cli, tmp_path):
                 assert waiting.wait(30) != 0 and not (tmp_path / "a.gpkg").exists()
             finally:
                 waiting.kill()
+
+
+def test_many_rows_on_several_cores_equal_one_cores(run, tmp_path):
+    path = scenes.write(tmp_path / "s.tif", sum(scenes.plume(source=at) for at in jobs.SOURCES) + scenes.noise())
+    lon, lat = zip(*(scenes.lonlat(*at) for at in [*jobs.SOURCES, (170, 20), (900, 900)] * 30))
+    given = {"INPUT": path, "ORIGINS": write_csv(tmp_path / "o.csv", lon=lon, lat=lat, gas=["CO2"] * 150)}
+    given |= {"WIND_SPEED": 3, "METHOD": "ghgsat_corrected"}
+    for workers in (1, 2):
+        run("analyze", **given, WORKERS=workers, OUTPUT=tmp_path / f"{workers}.csv")
+    assert (tmp_path / "1.csv").read_text() == (tmp_path / "2.csv").read_text()
+    assert [row["status"] for row in rows(tmp_path / "2.csv")[:5]] == ["ok", "ok", "ok", "no_plume", "failed"]

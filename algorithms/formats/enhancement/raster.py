@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from contextlib import ExitStack
 from dataclasses import replace
 from datetime import datetime
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -17,7 +17,7 @@ import rasterio
 from ...base.account import Account
 from ...base.errors import InputError
 from ...base.grid import Box, box_outside, grow_box
-from ...base.scene import SURFACE_BANDS, Scene, SceneSource, check_window
+from ...base.scene import SURFACE_BANDS, Scene, SceneInfo, SceneSource, check_window
 from ...base.units import UNIT_LABELS, convert, mol_m2_per_ppb
 from ...science.background.measurements import cutout_kind, fill_pixels, is_clipped
 from ...science.background.noise import MIN_BACKGROUND_PIXELS, level_and_scatter, thin
@@ -39,6 +39,7 @@ class EnhancementRaster(SceneSource):
 
     def __init__(self, source: str | Path, reading: Reading | None = None) -> None:
         reading, account = reading or Reading(), Account()
+        self._reading = reading
         self.recorded = {"raster_crs": reading.raster_crs, "nodata": reading.nodata}
         self.name = os.path.abspath(source) if os.path.exists(source) else str(source)
         with ExitStack() as files:
@@ -48,6 +49,10 @@ class EnhancementRaster(SceneSource):
             self.grid = self._layers.grid
             self.info = describe(self._layers, self._layers.name or Path(self.name).name, reading, account)
             self._files = files.pop_all()
+
+    def __reduce__(self) -> tuple:
+        """Another process opens the file for itself."""
+        return _reopened, (self.name, self._reading, self.info)
 
     def __enter__(self) -> EnhancementRaster:
         return self
@@ -170,6 +175,13 @@ class EnhancementRaster(SceneSource):
                 f"typical pixel would be {typical:.3g} ppm·m, where real scenes have tens to thousands. "
                 "Check UNITS, and the file's scale and nodata value."
             )
+
+
+@lru_cache(maxsize=1)
+def _reopened(name: str, reading: Reading, info: SceneInfo) -> EnhancementRaster:
+    raster = EnhancementRaster(name, reading)
+    raster.info = info
+    return raster
 
 
 class _Part(SceneSource):

@@ -97,8 +97,9 @@ def move_in(scratch: Path, stale: Iterable[str] = ()) -> None:
 def write_text(path: str | Path, text: str | Iterable[str], stale: Iterable[str] = ()) -> None:
     """As UTF-8, from one text or from its pieces."""
     with staged(path) as scratch:
+        pieces = (text[at : at + 2**20] for at in range(0, len(text), 2**20)) if isinstance(text, str) else text
         with scratch.open("wb") as file:
-            size = sum(file.write(piece.encode()) for piece in ([text] if isinstance(text, str) else text))
+            size = sum(file.write(piece.encode()) for piece in pieces)
         with scratch.open("rb") as file:
             if (found := sum(map(len, iter(lambda: file.read(2**20), b"")))) != size:
                 raise not_whole(path, f"{found} of {size} bytes")

@@ -25,7 +25,7 @@ __all__ = ["MEMORY_PER_BYTE", "TABLE_SUFFIXES", "Row", "read_table"]
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".log", ".xlsx", ".xlsm")
 # Bytes of memory for each byte of a table: see benchmarks/scale.py.
-MEMORY_PER_BYTE = 30
+MEMORY_PER_BYTE = 40
 
 Row = tuple[int, list[Any]]
 

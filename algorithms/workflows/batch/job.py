@@ -25,8 +25,9 @@ from ...formats.stored.batch_state import Result
 from ...formats.weather.wind_source import Network, WindSource
 from ...science.detection.detectors import Detector
 from ...science.retrieval.hyperspectral.filter_options import Hyperspectral
-from ..plumes.analysis import analyze_all, each
+from ..plumes.analysis import analyze_all
 from ..plumes.detect import as_plumes, search
+from ..plumes.rows import each
 from ..plumes.settings import Settings
 from ..wind.row_wind import with_wind, with_wind_of_its_day, without_stale_wind
 from ..wind.sampler import WindSampler

@@ -13,11 +13,12 @@ from typing import Callable
 
 from ...base.errors import InputError, PlumeworksError
 from ...base.files_read import Stamps, note_stamps
+from ...base.processes import NoWorkers, local_pool
 from ...base.progress import Progress, silent
 from ...base.threads import core_count
 from ...formats.stored.batch_state import Result, State
 from .batch_options import Batch
-from .executors import NoWorkers, cluster, local_pool
+from .cluster import cluster
 from .job import Job, failures, run_job
 
 __all__ = ["Finished", "finished_run"]
@@ -73,12 +74,12 @@ def _run_in_pools(
     workers: int, jobs: Sequence[Job], waiting: deque[int], store: Store, poll: Callable[[], None]
 ) -> None:
     while waiting:
-        with local_pool(workers) as (pool, size):
+        with local_pool(workers, run_job.__module__) as (pool, size):
             suspects = _feed(pool, lambda: 2 * size, jobs, waiting, store, poll)
         waiting.extendleft(suspects)
         # Alone, each shows whether it was the cause.
         for _suspect in suspects:
-            with local_pool(1) as (pool, _):
+            with local_pool(1, run_job.__module__) as (pool, _):
                 index = waiting.popleft()
                 if _feed(pool, lambda: 1, jobs, alone := deque([index]), store, poll) or alone:
                     store(index, (failures(jobs[index], _DIED), {}))

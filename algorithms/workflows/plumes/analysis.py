@@ -5,8 +5,9 @@ from __future__ import annotations
 import statistics
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import Any, Callable
+from typing import Any
 
 from ...base.errors import InputError
 from ...base.methods import COMPARED, METHODS
@@ -23,35 +24,10 @@ from .mask import clear_of_neighbours, flag_shape, mask_plume
 from .neighbours import Neighbours
 from .quantify import quantify_plume
 from .recorded import with_recorded_settings
+from .rows import Each, each, require_one
 from .settings import Settings
 
-__all__ = [
-    "analyze",
-    "analyze_all",
-    "correct_all",
-    "each",
-    "mask_all",
-    "quantify_all",
-    "require_one",
-]
-
-
-def each(plumes: Sequence[Plume], step: Callable[[Plume], Plume], progress: Progress = silent) -> list[Plume]:
-    """Apply a step to each row. One that cannot be done fails alone, with the reason, and stays failed."""
-    results = []
-    for done, plume in enumerate(plumes):
-        progress(done / len(plumes))
-        try:
-            results.append(plume if plume.status == "failed" else step(plume))
-        except InputError as error:
-            results.append(plume.failed(str(error)))
-    return results
-
-
-def require_one(plumes: Sequence[Plume]) -> None:
-    """Where every row failed, the input as a whole is at fault."""
-    if plumes and all(plume.status == "failed" for plume in plumes):
-        raise InputError(plumes[0].message)
+__all__ = ["analyze", "analyze_all", "correct_all", "mask_all", "quantify_all"]
 
 
 def _of_this_scene(source: SceneSource, plumes: Sequence[Plume]) -> Neighbours:
@@ -60,18 +36,24 @@ def _of_this_scene(source: SceneSource, plumes: Sequence[Plume]) -> Neighbours:
     return Neighbours(source.grid, (plume for plume in plumes if plume.scene in scenes or plume.scene is None))
 
 
-def _masks(
-    source: SceneSource, origins: Sequence[Plume], settings: Settings, progress: Progress, maps: ProbabilityMaps | None
-) -> list[Plume]:
-    def mask(origin: Plume) -> Plume:
-        masked = mask_plume(source, origin, settings)
-        if maps:
-            maps.keep(masked)
-        return masked.plume
+def _masked(source: SceneSource, settings: Settings, maps: ProbabilityMaps | None, origin: Plume) -> Plume:
+    masked = mask_plume(source, origin, settings)
+    if maps:
+        maps.keep(masked)
+    return masked.plume
 
-    plumes = each(origins, mask, progress)
-    others = Neighbours(source.grid, plumes)
-    return each(plumes, lambda plume: clear_of_neighbours(source, plume, others))
+
+def _masks(
+    source: SceneSource,
+    origins: Sequence[Plume],
+    settings: Settings,
+    progress: Progress,
+    maps: ProbabilityMaps | None,
+    spread: Each,
+) -> list[Plume]:
+    # The maps are kept in this process.
+    plumes = (each if maps else spread)(origins, partial(_masked, source, settings, maps), progress)
+    return each(plumes, partial(clear_of_neighbours, source, others=Neighbours(source.grid, plumes)))
 
 
 def mask_all(
@@ -80,17 +62,26 @@ def mask_all(
     settings: Settings,
     progress: Progress = silent,
     maps: ProbabilityMaps | None = None,
+    spread: Each = each,
 ) -> list[Plume]:
-    plumes = _masks(source, origins, settings, part(progress, 0, 0.8), maps)
-    others = Neighbours(source.grid, plumes)
-    return each(plumes, lambda plume: flag_shape(source, plume, others), part(progress, 0.8, 1))
+    plumes = _masks(source, origins, settings, part(progress, 0, 0.8), maps, spread)
+    return each(plumes, partial(flag_shape, source, others=Neighbours(source.grid, plumes)), part(progress, 0.8, 1))
 
 
 def correct_all(
-    source: SceneSource, plumes: Sequence[Plume], settings: Settings, progress: Progress = silent
+    source: SceneSource, plumes: Sequence[Plume], settings: Settings, progress: Progress = silent, spread: Each = each
 ) -> list[Plume]:
-    here = _of_this_scene(source, plumes)
-    return each(plumes, lambda plume: correct_background(source, plume, settings, here), progress)
+    if not any(settings.corrects_background(plume.method) for plume in plumes):
+        return list(plumes)
+    step = partial(correct_background, source, settings=settings, others=_of_this_scene(source, plumes))
+    return spread(plumes, step, progress)
+
+
+def _quantified(
+    source: SceneSource, settings: Settings, given: Collection[str] | None, others: Neighbours, plume: Plume
+) -> Plume:
+    plume, own = (plume, settings) if given is None else with_recorded_settings(plume, settings, given)
+    return quantify_plume(source, plume, own, others).plume
 
 
 def quantify_all(
@@ -99,15 +90,10 @@ def quantify_all(
     settings: Settings,
     progress: Progress = silent,
     given: Collection[str] | None = None,
+    spread: Each = each,
 ) -> list[Plume]:
     """With `given`, all other settings are each row's own."""
-    here = _of_this_scene(source, plumes)
-
-    def quantified(plume: Plume) -> Plume:
-        plume, own = (plume, settings) if given is None else with_recorded_settings(plume, settings, given)
-        return quantify_plume(source, plume, own, here).plume
-
-    return each(plumes, quantified, progress)
+    return spread(plumes, partial(_quantified, source, settings, given, _of_this_scene(source, plumes)), progress)
 
 
 def _with_comparison(plume: Plume, by_method: Sequence[Plume]) -> Plume:
@@ -126,15 +112,18 @@ def analyze_all(
     settings: Settings,
     progress: Progress = silent,
     maps: ProbabilityMaps | None = None,
+    spread: Each = each,
 ) -> list[Plume]:
     """One row for each origin, in order. The origins carry their wind."""
     end = 1 / (1 + len(COMPARED)) if settings.compare else 1.0
-    plumes = _masks(source, origins, settings, part(progress, 0, end / 2), maps)
-    plumes = correct_all(source, plumes, settings, part(progress, end / 2, end * 0.6))
-    plumes = quantify_all(source, plumes, settings, part(progress, end * 0.6, end))
+    plumes = _masks(source, origins, settings, part(progress, 0, end / 2), maps, spread)
+    plumes = correct_all(source, plumes, settings, part(progress, end / 2, end * 0.6), spread)
+    plumes = quantify_all(source, plumes, settings, part(progress, end * 0.6, end), spread=spread)
     if settings.compare:
         compared = [
-            analyze_all(source, origins, settings.as_published(method), part(progress, n * end, (n + 1) * end))
+            analyze_all(
+                source, origins, settings.as_published(method), part(progress, n * end, (n + 1) * end), spread=spread
+            )
             for n, method in enumerate(COMPARED, 1)
         ]
         plumes = [_with_comparison(plume, rows) for plume, *rows in zip(plumes, *compared)]

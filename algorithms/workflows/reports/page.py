@@ -5,7 +5,7 @@ from __future__ import annotations
 import base64
 import io
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from html import escape
 from typing import Any
 
@@ -84,10 +84,11 @@ class Page:
         """Put the last `count` parts in a row."""
         self._parts[-count:] = [f'<div class="row">{"".join(self._parts[-count:])}</div>']
 
+    def lines(self) -> Iterator[str]:
+        yield f'<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8"><title>{escape(self._title)}</title>'
+        yield f'<meta name="viewport" content="width=device-width"><style>{_STYLE}</style></head><body>\n'
+        yield from (f"{part}\n" for part in self._parts)
+        yield f"<footer>Made with Plumeworks {VERSION}.</footer></body></html>\n"
+
     def html(self) -> str:
-        return (
-            f'<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8"><title>{escape(self._title)}</title>'
-            '<meta name="viewport" content="width=device-width">'
-            f"<style>{_STYLE}</style></head><body>\n" + "\n".join(self._parts) + "\n"
-            f"<footer>Made with Plumeworks {VERSION}.</footer></body></html>\n"
-        )
+        return "".join(self.lines())

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -98,8 +98,8 @@ def _plume(page: Page, plume: Plume, scene: str | None, mapped: bool) -> None:
 
 def plume_report(
     plumes: Sequence[Plume], title: str, scene: str | None = None, max_maps: int = 100, progress: Progress = silent
-) -> str:
-    """`scene` replaces the raster that each row names."""
+) -> Iterator[str]:
+    """The page in pieces, since it may be long. `scene` replaces the raster that each row names."""
     page, sources = Page(title), group_by_source(plumes)
     counts = Counter(_verdict(plume) for plume in plumes)
     page.text(f"Rows: {', '.join(f'{count} {verdict}' for verdict, count in counts.items())}.")
@@ -137,4 +137,4 @@ def plume_report(
     for done, plume in enumerate(plumes):
         progress(done / len(plumes))
         _plume(page, plume, scene, done < max_maps)
-    return page.html()
+    return page.lines()

@@ -77,6 +77,7 @@ def test_another_instrument_by_hand_with_the_chance_of_its_misses():
         (name, w) for name in ("catalogue", "other") for w in (False, True)
     ]
     assert [row.plumes_kg_h.value for row in rows] == pytest.approx([4000, 8000, 1600, 6400])
+    assert rows[2].plumes_kg_h.low < 1600 < rows[2].plumes_kg_h.high
     # Binomial, with the same variance again from drawing the sources.
     assert rows[2].plumes_kg_h.high - rows[2].plumes_kg_h.low == pytest.approx(
         2 * 1.96 * 20 * (2 * 400 * 0.16) ** 0.5, rel=0.07

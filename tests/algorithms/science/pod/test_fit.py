@@ -1,11 +1,12 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from plumeworks.algorithms.base.errors import InputError
 from plumeworks.algorithms.science.pod.curve import detection_limit, limit_interval, probability
-from plumeworks.algorithms.science.pod.diagnostics import area_under_roc, binned, roc, variants
+from plumeworks.algorithms.science.pod.diagnostics import area_under_roc, binned, convergence, roc, variants
 from plumeworks.algorithms.science.pod.fit import Fit, Releases, fit_pod
 from plumeworks.algorithms.science.pod.models import LINKS, OFFSET_PREDICTORS, PRESETS, Conditions
 from support import plain
@@ -87,3 +88,22 @@ def test_the_information_criteria_by_hand():
 def test_bins_by_hand():
     found = binned(np.array([1, 2, 3, 7, 9.0]), np.array([0, 0, 1, 1, 1], bool), np.array([0, 4, 6, 10]))
     assert found == pytest.approx(np.array([[2, 1 / 3, (0.24 / 3) ** 0.5], [8, 1, (0.1875 / 2) ** 0.5]]))
+
+
+def test_a_bracket_by_rate_alone_is_the_two_rates_around_the_limit():
+    rates = np.array([5.0, 8, 12, 20, 35, 50, 90, 200])
+    model = fit_pod(Releases(rates, rates > 30, Conditions(np.full(8, 4.0)))).model
+    assert limit_interval(model, 0.5, model.reference)[:2] == pytest.approx((20, 35))
+
+
+def test_the_error_of_a_limit_is_that_of_its_resamples():
+    model = replace(TRUE, bootstrap=((TRUE.mu, 0.2, TRUE.u0_m_s), (TRUE.mu, 0.6, TRUE.u0_m_s)))
+    q50 = detection_limit(TRUE, 0.5, TRUE.reference)
+    spread = q50 * (math.exp(0.6 * 1.28155) - math.exp(0.2 * 1.28155)) / 2
+    assert limit_interval(model, 0.9, TRUE.reference)[2] == pytest.approx(spread, rel=1e-4)
+
+
+def test_convergence_ends_with_all_releases():
+    releases = plain.releases(60, 0)
+    fits = list(convergence(releases, np.arange(60.0) // 20, TRUE, 0))
+    assert [(time, fit.releases) for time, fit in fits][-2:] == [(1, 40), (2, 60)]

@@ -80,3 +80,26 @@ def test_a_cutout_has_no_ring_and_its_holes_hold_no_gas():
 def test_without_a_ring_the_level_is_zero():
     balance = weigh_footprint(patch(GAS + 10 + scenes.noise(1)), scenes.SOURCE, None, KG)
     assert balance.mass.ime_kg == pytest.approx(TRUE_KG + 0.02 * FOOTPRINT.sum(), rel=1e-3)
+
+
+def test_the_range_of_a_plume_that_runs_aslant():
+    along, across = (X - Y) / 2**0.5, (X + Y) / 2**0.5
+    outline = (along >= 0) & (along <= 21.3) & (abs(across) < 5)
+    values = 1000.0 * ((along >= 0) & (abs(across) < 2)) + scenes.noise(10)
+    balance = weigh_footprint(Patch(scenes.in_memory(values), outline, outline, X > 999), scenes.SOURCE, None, KG)
+    assert balance.mass.length_m == pytest.approx(30 * (30 / 2**0.5 + 0.2), rel=0.01)
+
+
+@pytest.mark.parametrize("noise", [0, 100])
+def test_plain_ground_stays_in_the_ring(noise):
+    values = GAS + scenes.noise(noise) + 450 * (np.hypot(X - 5, Y - 14) < 2) * bool(noise)
+    ring = balance_ring(patch(values, simulated=True), scenes.SOURCE)
+    assert ring.share > 0.93 and ring.mask[94, 65]
+
+
+def test_a_level_that_footprint_and_ring_share_adds_less_than_its_own_error():
+    smooth = (ndimage.gaussian_filter(scenes.noise(seed=seed), 25) for seed in range(60))
+    balances = [weighed(GAS + scenes.noise(30, n) + 60 * level / level.std()) for n, level in enumerate(smooth)]
+    stated, masses = np.array([(balance.mass.retrieval_sd_kg, balance.mass.ime_kg) for balance in balances]).T
+    # Laid near an edge, the two no longer cancel, so the error errs on the safe side.
+    assert masses.std() < stated.mean() < 60 * KG[FOOTPRINT].sum()

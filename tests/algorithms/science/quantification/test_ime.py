@@ -139,3 +139,7 @@ def test_no_wind_gives_no_rate_but_a_light_one_does():
     with pytest.raises(InputError, match="effective wind of 0"):
         ime_rate(PLUME, METHODS["carbonmapper"], RateWind(0, 1))
     assert ime_rate(PLUME, METHODS["carbonmapper"], RateWind(0.5, 1)).rate_kg_h == pytest.approx(200)
+
+
+def test_the_mass_balances_wind_term_grows_with_the_winds_error():
+    assert ime_rate(PLUME, METHODS["massbalance"], RateWind(4, 2)).sd_wind_kg_h == pytest.approx(2 * 429.35, rel=1e-3)

@@ -11,7 +11,7 @@ from distributed import LocalCluster
 
 from plumeworks.algorithms import PlumeworksError, analyze, run_batch
 from plumeworks.algorithms.base.errors import Cancelled
-from plumeworks.algorithms.workflows.batch.executors import cluster
+from plumeworks.algorithms.workflows.batch.cluster import cluster
 from support import bands, cubes, jobs, radiance, scenes, weather
 from support.tables import write_csv
 

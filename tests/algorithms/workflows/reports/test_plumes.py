@@ -3,7 +3,9 @@ import json
 import re
 from dataclasses import replace
 
+import numpy as np
 import pytest
+from scipy.cluster.hierarchy import fclusterdata
 
 from plumeworks.algorithms import analyze
 from plumeworks.algorithms.base.plume import Plume
@@ -37,7 +39,7 @@ def test_persistence_counts_looks_that_could_have_seen(plumes):
 
 
 def test_the_report_is_self_contained_and_text_stays_text(plumes):
-    page = plume_report(plumes, HOSTILE)
+    page = "".join(plume_report(plumes, HOSTILE))
     assert "<script" not in page and "&lt;script&gt;" in page
     assert [source[:11] for source in re.findall(r'(?:src|href)="([^"]*)"', page)] == ["data:image/"] * 5
     assert "The scene is not shown" in page and "from the wind" in page and "Cloud." in page
@@ -59,3 +61,14 @@ def test_a_date_under_cloud_is_no_observation():
     states = [{"rate_kg_h": 100.0}, {"status": "no_plume"}, {"status": "no_plume", "flags": "cloud"}]
     (source,) = group_by_source([Plume(source_id="A", **state) for state in states])
     assert source.persistence == 0.5
+
+
+def test_sources_are_the_chains_of_origins_within_150_m():
+    pixels = np.random.default_rng(0).uniform(0, 120, (500, 2))
+    sources = group_by_source([scenes.origin(*at, plume_id=str(n)) for n, at in enumerate(pixels)])
+    # On the sphere that the report takes.
+    lon, lat = np.radians([scenes.lonlat(*at) for at in pixels]).T
+    labels = fclusterdata(6_371_000 * np.column_stack([lon * np.cos(lat.mean()), lat]), 150, "distance")
+    expected = {frozenset(np.flatnonzero(labels == label).astype(str)) for label in labels}
+    assert {frozenset(one.plume_id for one in source.observations) for source in sources} == expected
+    assert 20 < len(sources) < 400
