@@ -87,6 +87,8 @@ def zone_in_name(name: str) -> tuple[str | None, bool]:
         return match[0], True
     if match := re.search(r"(?:UTC|GMT|[(\[])\s*([+-])\s*(\d\d?)(?:[:_]?([0-5]\d))?(?!\d)", name, re.IGNORECASE):
         return f"UTC{match[1]}{int(match[2]):02d}:{match[3] or '00'}", True
+    if match := re.search(r"(?i)(eastern|central|mountain|pacific)[ _](standard|daylight)?[ _]?time", name):
+        return f"{match[1][0]}{match[2][0]}T".upper() if match[2] else f"US/{match[1].capitalize()}", True
     words = re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+", re.sub(r"(?i)(utc|gmt)", r" \1 ", name))
     for word in words:
         if word.upper() in _ABBREVIATIONS:

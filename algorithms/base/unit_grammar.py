@@ -149,10 +149,13 @@ def _of_match(match: re.Match[str], terms: tuple[tuple[str, int], ...], kind: st
     unit = replace(unit, factor=unit.factor * parts[1].factor ** terms[1][1])
     if kind == "speed":
         # No one measures wind in miles a second, nor in metres an hour: that is a slip for miles.
-        usual = 0.005 <= unit.factor / 3600 <= 1 and (match["per"] or parts[1].factor != 1 / 60)
+        usual = 0.005 <= unit.factor / 3600 <= 1 and (match["per"] or parts[1].factor != 1 / 60 or parts[0].factor != 1)
         return replace(unit, factor=unit.factor / 3600) if usual else None
     if terms[0][0] == "ratio":
         return replace(unit, factor=unit.factor / 1e3, base="ppm_m")
+    if kind == "rate" and read_unit(match[0], "mass"):
+        # Tonnes are no tonne a second.
+        return replace(unit, doubt="kg/s") if match[0].lower() == "kgs" else None
     if kind == "rate" and match["gas"].lower() == "mg" and match["gas"] != "Mg" and parts[1].factor >= 1:
         return replace(unit, doubt="milligrams, not megagrams")
     if kind == "rate" and match[0].lower() == "tpy":
@@ -187,7 +190,7 @@ def given_unit(text: str, kind: str) -> Unit:
     raise InputError(f"'{text}' is no unit of {kind} that Plumeworks knows. Write it like {BASE_UNITS[kind]}.")
 
 
-_GLUED = r"(?i)^(wind(?:speed)?|speed|rate|flow|flux|emissions?)(mph|kph|km[p]?h|mps|ms|kts?|knots|kgp?hr?|tph)$"
+_GLUED = r"(?i)^(wind(?:speed)?|speed|wsp?d?|rate|flow|flux|emissions?)(mph|kph|km[p]?h|mps|ms|kts?|knots|kgp?hr?|tph)$"
 
 
 def words_of(name: str) -> list[str]:
@@ -217,6 +220,7 @@ def unit_in_name(name: str, kind: str) -> tuple[Unit | None, tuple[str, ...]]:
                 if text.lower() not in ("th", "gs"):
                     continue
                 unit = replace(unit, doubt=f"{text[0]}/{text[1]}")
+            text = text.replace(" ", "/") if stop - start == 2 and kind in ("speed", "rate") else text
             return replace(unit, text=text.replace(" / ", "/").replace(" -", "-")), (*words[:start], *words[stop:])
     return None, tuple(words)
 

@@ -11,6 +11,7 @@ from typing import Any
 
 from osgeo import gdal, ogr
 
+from ...algorithms.base.errors import OutputError
 from ...algorithms.formats.outputs.atomic import not_whole
 
 
@@ -43,7 +44,7 @@ def layer_names(path: Path) -> list[str] | None:
         source = (
             gdal.OpenEx(str(path), gdal.OF_UPDATE if path.suffix.lower() == ".gpkg" else 0) if path.is_file() else None
         )
-        return source and [source.GetLayer(n).GetName() for n in range(source.GetLayerCount())]
+        return None if source is None else [source.GetLayer(n).GetName() for n in range(source.GetLayerCount())]
     except RuntimeError:
         return None
     finally:
@@ -67,7 +68,7 @@ def _tally(layer: Any) -> Tally:
     for row in layer:
         geometry = row.GetGeometryRef()
         values = any(row.IsFieldSetAndNotNull(n) and row.GetFieldAsString(n) for n in range(row.GetFieldCount()))
-        tally = tally.adding(values, bool(geometry) and not geometry.IsEmpty())
+        tally = tally.adding(values, geometry is not None and not geometry.IsEmpty())
     return tally
 
 
@@ -114,11 +115,16 @@ def merge_into(scratch: Path, target: Path, name: str) -> None:
             del store
 
 
-def holds_more(path: Path, name: str) -> bool:
-    """Whether a GeoPackage has any table but this layer's and its own: a layer, a raster, styles or a project."""
-    with closing(sqlite3.connect(path)) as database:
-        tables = [
-            table.lower()
-            for (table,) in database.execute("SELECT name FROM sqlite_master WHERE type IN ('table', 'view')")
-        ]
-    return any(table != name.lower() and not table.startswith(("gpkg_", "rtree_", "sqlite_")) for table in tables)
+def is_shared(path: Path, name: str) -> bool:
+    """Whether a GeoPackage is open somewhere, or has a table but this layer's: a layer, a raster, styles, a project."""
+    if not path.is_file():
+        return False
+    try:
+        with closing(sqlite3.connect(path, timeout=10)) as database:
+            found = database.execute("SELECT lower(name) FROM sqlite_master WHERE type IN ('table', 'view')").fetchall()
+    except sqlite3.OperationalError as error:
+        raise OutputError(f"Cannot write {path}: {error}. It is as it was.") from error
+    except sqlite3.DatabaseError:
+        return False  # it is no database, so it has no layers to keep
+    others = [table for (table,) in found if not table.startswith(("gpkg_", "rtree_", "sqlite_"))]
+    return bool(set(others) - {name.lower()}) or Path(f"{path.resolve()}-wal").exists()

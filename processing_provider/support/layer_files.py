@@ -25,7 +25,7 @@ from ...algorithms.base.errors import OutputError
 from ...algorithms.formats.outputs.atomic import move_in, not_whole, staged, write_text
 from .destinations import Destination
 from .features import WGS84, geometry_of, make_feature, make_fields, outline_of, plain_value
-from .geopackage import Tally, check_whole, holds_more, layer_names, merge_into
+from .geopackage import Tally, check_whole, is_shared, layer_names, merge_into
 
 _WORKBOOKS = (".xlsx", ".ods")
 _MAX_CELL = 32_767
@@ -123,18 +123,6 @@ def _write(scratch: Path, destination: Destination, layer: NewLayer) -> None:
         check_whole(scratch, destination.path, expected)
 
 
-def other_layers(destination: Destination) -> list[str]:
-    """Those that the file holds beside the one to be written."""
-    return [name for name in layer_names(destination.path) or () if name.lower() != destination.layer.lower()]
-
-
-def _is_shared(destination: Destination) -> bool:
-    """Whether a GeoPackage holds more than this layer, or is open somewhere, so that it cannot just be replaced."""
-    if destination.suffix != ".gpkg" or layer_names(destination.path) is None:
-        return False
-    return Path(f"{destination.path.resolve()}-wal").exists() or holds_more(destination.path, destination.layer)
-
-
 def write_layer(destination: Destination, layer: NewLayer) -> str:
     """Return the source by which QGIS opens it."""
     path, suffix = destination.path, destination.suffix
@@ -148,9 +136,10 @@ def write_layer(destination: Destination, layer: NewLayer) -> str:
         layer = _in_lonlat(layer)
     with staged(path) as scratch:
         _write(scratch, destination, layer)
-        if _is_shared(destination):
+        if suffix == ".gpkg" and is_shared(path, destination.layer):
             merge_into(scratch, path, destination.layer)
         else:
             journals = [f"{scratch.name}-{kind}" for kind in ("wal", "shm", "journal")]
             move_in(scratch, [*journals, *(scratch.stem + end for end in _SIDECARS.get(suffix, ()))])
-    return f"{path}|layername={destination.layer}" if suffix == ".gpkg" and other_layers(destination) else str(path)
+    several = suffix == ".gpkg" and len(layer_names(path) or ()) > 1
+    return f"{path}|layername={destination.layer}" if several else str(path)

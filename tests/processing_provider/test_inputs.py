@@ -1,6 +1,7 @@
 """What is read is what the user has and sees, and the row and the log say what that was."""
 
 import json
+import re
 import shutil
 import zipfile
 
@@ -12,7 +13,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsRasterLayer, QgsRasterRan
 from rasterio.control import GroundControlPoint
 
 from plumeworks.algorithms import analyze
-from support import bands, scenes, weather
+from support import bands, cubes, radiance, scenes, weather
 from support.processing import Refused, rectangle, rows, write_geojson
 
 VALUES = scenes.plume() + scenes.noise()
@@ -351,3 +352,32 @@ def test_a_catalogue(run, csv):
 )
 def test_a_catalogues_rate_is_found_by_its_name(run, csv, header, first, second):
     assert run("distribution", INPUT=csv(header, first, second), BOOTSTRAP=0)["OBSERVED"] == pytest.approx(42_000)
+
+
+def test_a_grib_that_gdal_cannot_unpack_is_not_called_damaged(one, scene, tmp_path):
+    path = weather.hrrr(tmp_path, 17, 3, *scenes.ORIGIN)
+    # Each data section claims a packing that no GDAL has, but for the first: ECMWF's, which only some have.
+    data = path.read_bytes()
+    section = re.search(rb"(?s)\0\0\0\x0c\x05....\0\x04", data)[0]
+    path.write_bytes(data.replace(section, section[:-1] + b"\x2a", 1).replace(section, section[:-1] + b"\x7b"))
+    with pytest.raises(Refused, match="cannot unpack"):
+        one(scene, WIND_SPEED=None, WIND_FILE=path, TIME="2023-06-01T17:00Z")
+
+
+def test_enmap_in_a_zip_in_a_tar_and_its_level_2(run, tmp_path):
+    (folder := tmp_path / "product").mkdir()
+    cubes.enmap(folder, radiance.with_patch(), radiance.EMIT_NM)
+    (tmp_path / "order").mkdir()
+    shutil.make_archive(str(tmp_path / "order" / "ENMAP"), "zip", tmp_path, "product")
+    packed = shutil.make_archive(str(tmp_path / "dims"), "gztar", tmp_path, "order")
+    plain, unpacked = (
+        run("retrievehyperspectral", INPUT=p, OUTPUT=tmp_path / f"{n}.tif") for n, p in enumerate([folder, packed])
+    )
+    assert np.array_equal(scenes.read(plain["OUTPUT"]), scenes.read(unpacked["OUTPUT"]), equal_nan=True)
+    clip = scenes.write(
+        tmp_path / "ENMAP01-____L2A-DT01_clip.tif",
+        np.ones((9, 9, 9), "f4"),
+        names=[f"{2100 + 9 * n} nm" for n in range(9)],
+    )
+    with pytest.raises(Refused, match="surface reflectance"):
+        run("retrievehyperspectral", INPUT=clip, SUN_ZENITH=30, OUTPUT=tmp_path / "x.tif")

@@ -18,6 +18,7 @@ from qgis.core import (
     QgsProcessingFeedback,
     QgsProject,
     QgsRasterLayer,
+    QgsRasterRange,
     QgsSettings,
     QgsVectorFileWriter,
     QgsVectorLayer,
@@ -134,6 +135,19 @@ def the_mass_balance_is_preselected_only_without_a_calibration(d):
     d.wait(lambda: "kg/h" in d["rate_massbalance"].text())
     assert d["rate_massbalance"].text() == d["rate"].text()
     d.dock.findChild(QAction, "windMast").trigger()
+
+
+def the_layers_crs_and_nodata_reach_the_command(d):
+    values = VALUES.copy()
+    values[79:82, 70:72] = 7777
+    layer = QgsRasterLayer(str(scenes.write(WORK / "shifted.tif", values, crs="EPSG:32614")), "shifted")
+    layer.setCrs(QgsCoordinateReferenceSystem("EPSG:32613"))
+    d["scene"].setLayer(QgsProject.instance().addMapLayer(layer))
+    layer.dataProvider().setUserNoDataValue(1, [QgsRasterRange(7777, 7777)])
+    d["windSpeed"].setValue(3)
+    d.session.pick(*scenes.ORIGIN)
+    assert d.result().flags == "gaps" and d["saved"].textFormat() == Qt.TextFormat.PlainText
+    return command(d)
 
 
 def a_store_of_release_1_0_0_takes_new_plumes(d):

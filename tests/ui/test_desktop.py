@@ -47,7 +47,12 @@ def test_a_click_on_the_real_emit_plume_saves_the_rate_of_analyze(session, emit_
 
 
 @pytest.mark.parametrize(
-    "name", ["live_changes_equal_analyze_and_stale_ones_are_dropped", "edits_undo_save_and_restore"]
+    "name",
+    [
+        "live_changes_equal_analyze_and_stale_ones_are_dropped",
+        "edits_undo_save_and_restore",
+        "the_layers_crs_and_nodata_reach_the_command",
+    ],
 )
 def test_the_copied_command_reproduces_the_number(session, cli, tmp_path, name):
     copied = session["value"][name]["value"]

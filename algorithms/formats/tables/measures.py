@@ -16,7 +16,7 @@ from ...base.angles import bearing
 from ...base.errors import InputError
 from ...base.table import Table, plain_name
 from ...base.unit_grammar import BASE_UNITS, Unit, given_unit, read_unit, unit_in_name, unknown_unit_in, words_of
-from .columns import best_of, candidates
+from .columns import best_of, candidates, height_in
 from .quantities import Quantity
 
 __all__ = [
@@ -74,8 +74,16 @@ def _by_convention(table: Table, column: str) -> Unit | None:
     return unit and replace(unit, doubt="mph, as in NOAA's older files" if name == "hourlywindspeed" else "")
 
 
+def _above(table: Table, kind: str) -> Unit | None:
+    """The one unit of this kind in a title or a comment, such as "Emission rates in t/h"."""
+    about = "(?i)unit|" + ("wind|speed" if kind == "speed" else "rate|emission|flow|flux")
+    lines = (" ".join(row) for row in table.preamble)
+    units = [unit for line in lines if re.search(about, line) and (unit := unit_in_name(line, kind)[0])]
+    return replace(units[0], note=f"{units[0].note} as its title says") if len({u.factor for u in units}) == 1 else None
+
+
 def stated_unit(table: Table, column: str, kind: str) -> Unit | None:
-    """The unit in the row under the header, else in the name."""
+    """The unit in the row under the header, else in the name, else in the lines above."""
     named = unit_in_name(column, kind)[0]
     below = table.units.get(column, "").strip("()[] ")
     if below and not cell_parsing.is_missing(below) and not re.search("(?i)^(avg|smp|wvc|unitless)$", below):
@@ -84,9 +92,13 @@ def stated_unit(table: Table, column: str, kind: str) -> Unit | None:
         if unit and named and not math.isclose(unit.factor, named.factor):
             return replace(unit, doubt=f"{unit.text}, as the units row says against the name")
         return unit
-    if named is None and kind in ("speed", "rate") and unknown_unit_in(column):
+    if named or kind not in ("speed", "rate"):
+        return named
+    # Half a unit, as in rate_tonnes, is none.
+    half = None if height_in(column) else unit_in_name(column, "length" if kind == "speed" else "mass")[0]
+    if unknown_unit_in(column) or (half and half.factor != 1) or re.search(r"(?i)(?<![a-z\d])m[ _]hr?$", column):
         raise _unknown(table, column, column, kind)
-    return named or (_by_convention(table, column) if kind == "speed" else None)
+    return _above(table, kind) or (_by_convention(table, column) if kind == "speed" else None)
 
 
 def _unit_cells(table: Table, column: str, kind: str, has_own: bool) -> list[str | None] | None:
@@ -135,7 +147,7 @@ def _factors(
     if bare and known and not own and any(unit.factor != 1 for unit in known):
         table.account.assume(f"that the cells of {column} without a unit are in {default.text}")
     used = [*known, *[default] * (not known or (bare and default not in known))]
-    _tell(table, column, label, used[:6], "" if own or known else " as no unit is stated")
+    _tell(table, column, label, used[:6], "" if own or known or kind == "angle" else " as no unit is stated")
     factors = {None: default.factor} | {text: unit.factor if unit else math.nan for text, unit in units.items()}
     return np.array([factors[text] for text in texts])
 

@@ -31,12 +31,27 @@ class Places:
     faults: list[str | None]
 
 
+def _with_parts(table: Table, column: str, sides: str, values: np.ndarray) -> np.ndarray:
+    """Where the minutes, the seconds or the hemisphere have columns of their own."""
+    stem = re.sub(r"deg(rees?)?$", "", plain_name(column))
+    minutes, seconds = (
+        table.find(stem + part, stem + whole) for part, whole in (("min", "minutes"), ("sec", "seconds"))
+    )
+    if minutes and stem != plain_name(column) and not np.nan_to_num(values % 1).any():
+        more = table.numbers(minutes) / 60 + (table.numbers(seconds) / 3600 if seconds else 0)
+        values = np.copysign(np.abs(values) + more, values)
+    if side := table.find(*(stem + end for end in ("dir", "direction", "hem", "hemisphere", "ref", sides))):
+        values = np.where([str(cell).upper()[:1] == sides[1] for cell in table.columns[side]], -np.abs(values), values)
+    return values
+
+
 def _degrees(table: Table, column: str, sides: str) -> np.ndarray:
     # No coordinate has thousands, so 31.844 is never in doubt.
     cells = table.columns[column]
     values = np.array([degrees(c, sides) if isinstance(c, str) else cell_parsing.number(c) for c in cells], float)
     for row in np.flatnonzero(np.isnan(values)):
         values[row] = cell_parsing.number(cells[row]) or math.nan
+    values = _with_parts(table, column, sides, values)
     heading = {word.upper() for word in words_of(f"{column} {table.units.get(column, '')}")}
     if heading & {"EW": {"W", "WEST"}, "NS": {"S", "SOUTH"}}[sides] and not heading & {sides[0], "EAST", "NORTH"}:
         values = -np.abs(values)

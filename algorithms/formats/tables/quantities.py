@@ -49,7 +49,7 @@ class Quantity:
 
 _STATISTIC = r"gusts?|max\w*|min|minimum|peak|hi|high|low|upper|lower|ci\d*|std\w*|sd|sigma|err\w*|unc\w*|var|variance"
 _ASIDE = rf"{_STATISTIC}|units?|uom|flag|qc|qa|quality|status|count|coverage|limit|threshold"
-_OWNER = "(source|site|plume|facility|well|surface|station|gps|asset|emitter|release|stack|point)"
+_OWNER = "(source|site|plume|facility|well|surface|station|gps|asset|emitter|release|stack|point|surf|decimal)"
 _ERROR = r"(sd|sigma|err|error|unc|uncertainty)"
 _SPEED = "(speed|spd|velocity|vel)"
 _DIRECTION = "(direction|dir|from|fromdirection|directionfrom|bearing)"
@@ -58,7 +58,9 @@ _DIRECTION = "(direction|dir|from|fromdirection|directionfrom|bearing)"
 def _coordinate(label: str, short: str, names: str, foreign: str, axis: str) -> Quantity:
     any_name = f"({names.replace(' ', '|')})"
     ranks = (f"origin{short} origin{label}", names, f"{_OWNER}{any_name} {any_name}{_OWNER} {foreign}")
-    return Quantity(label, (*ranks, f"{axis} {axis}coord(inate)? point{axis}"), None, _ASIDE, f"(.*_)?{any_name}(_.*)?")
+    return Quantity(
+        label, (*ranks, f"{axis} {axis}coord(inate)? point{axis}"), None, _ASIDE, rf"(.*_)?{any_name}\d?(_.*)?"
+    )
 
 
 LONGITUDE = _coordinate(
@@ -92,7 +94,7 @@ DATE = Quantity("date", ("date datum fecha (acquisition|acq|overpass|scene|obser
 CLOCK = Quantity(
     "time of day", ("time uhrzeit zeit hora heure (acquisition|acq|overpass|scene|observation|obs)time timeof.*",)
 )
-ZONE = Quantity("time zone", ("timezone tz tzname",))
+ZONE = Quantity("time zone", ("timezone tz tzname", "(time|timezone|tz)?offset(hours?|h|minutes|seconds)?"))
 
 WIND_SPEED = Quantity(
     "wind speed",

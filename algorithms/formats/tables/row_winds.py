@@ -22,6 +22,8 @@ __all__ = ["WindFields", "row_winds", "unused_wind_columns"]
 
 _OTHER_WORDS = {"dir", "direction", "from", "to", "source", "gust", "sd", "std", "sigma", "error", "spread", "farm"}
 
+_LABELS = {"wind_sd_m_s": "its error", "wind_spread_m_s": "its spread"}
+
 
 @dataclass(frozen=True)
 class WindFields:
@@ -52,7 +54,7 @@ def _errors(table: Table, winds: Winds | None, fields: WindFields) -> dict[str, 
         named["wind_sd_m_s"] = table.find("wind_sd_m_") or named["wind_sd_m_s"]
     column, speed = (winds.column, winds.speed) if winds else (None, np.full(len(table), np.nan))
     return {
-        field: numbers_or_none(table, name, error_of(table, name, column, speed, "speed", "its error"))
+        field: numbers_or_none(table, name, error_of(table, name, column, speed, "speed", _LABELS[field]))
         for field, name in named.items()
         if name
     }

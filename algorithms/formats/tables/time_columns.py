@@ -85,12 +85,23 @@ def _column(table: Table, zone_given: bool, guess: bool) -> str | None:
     return best_of(table, quantities.TIME, (plain or ranks)[0])
 
 
+def _names_a_zone(column: str) -> bool:
+    return bool(re.search(r"(?i)utc|gmt|tz|zone", column))
+
+
+def _zone_of(cell: str | None) -> str | None:
+    """A zone's name as it is, and a number as hours, minutes or seconds, whichever it can be."""
+    if math.isnan(number := cell_parsing.number(cell) or 0) or re.fullmatch(r"[-+](0\d|1[0-4])[034][05]", cell or ""):
+        return cell
+    minutes = round(abs(number) * (60 if abs(number) <= 14 else 1 if abs(number) <= 840 else 1 / 60))
+    return f"UTC{'-' if number < 0 else '+'}{minutes // 60:02d}:{minutes % 60:02d}"
+
+
 def _zone_above(table: Table) -> tuple[str | None, bool]:
     """As Open-Meteo's export has it in two rows above the header, and loggers in a line of text."""
     for names, values in zip(table.preamble, table.preamble[1:]):
         if zone := dict(zip(names, values)).get("utc_offset_seconds"):
-            minutes = round((cell_parsing.number(zone) or 0) / 60)
-            return f"UTC{'-' if minutes < 0 else '+'}{abs(minutes) // 60:02d}:{abs(minutes) % 60:02d}", True
+            return _zone_of(zone), True
     lines = (" ".join(row) for row in table.preamble)
     said = (zone_in_name(line) for line in lines if re.search(r"(?i)zone|times?\b|dates?\b|\btz\b", line))
     return next((zone for zone in said if zone != (None, True)), (None, True))
@@ -99,9 +110,10 @@ def _zone_above(table: Table) -> tuple[str | None, bool]:
 def _zones(table: Table, name: str, cells: list[Any], given: str | None) -> list[str | None]:
     """One for each row. A zone in the cell itself comes before all of these."""
     stated, certain = zone_in_name(f"{name} {table.units.get(name, '')}")
-    if stated is None and (column := resolve(table, quantities.ZONE)) and not given:
+    if stated is None and not given and (column := resolve(table, quantities.ZONE, _names_a_zone)):
         table.account.say(f"time from {name}, in the zones of {column}")
-        return table.texts(column)
+        zones = {text: _zone_of(text) for text in set(table.texts(column))}
+        return [zones[text] for text in table.texts(column)]
     if stated is None and (above := _zone_above(table)) != (None, True):
         stated, certain = above
     filled = [cell for cell in cells if cell is not None][:20]

@@ -69,6 +69,8 @@ def test_what_is_no_speed_or_rate(text):
         ("Flux (g CH4 s-1)", "rate", 3.6),
         ("ch4_kgh_sigma", "rate", 1),
         ("rate_over_1000_kg_h", "rate", 1),
+        ("emission_tonnes", "rate", None),
+        ("rate_lbs", "rate", None),
         ("rate_ts", "rate", None),
         ("elevation_ft", "length", 0.3048),
     ],

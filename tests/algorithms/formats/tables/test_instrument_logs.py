@@ -65,6 +65,9 @@ PLAIN = {
     "dwd": ("STATIONS_ID;MESS_DATUM;QN;FF_10;DD_10;eor", lambda t, u: f"44;{t:%Y%m%d%H%M};3;{u};225;eor"),
     "date and clock": ("Date,Time (MDT),WS (mph),WD", lambda t, u: f"{t + MOUNTAIN:%d %b %Y,%H:%M},{u / MPH},-135"),
     "zone column": ("time,timezone,speed,dir", lambda t, u: f"{t + MOUNTAIN},America/Denver,{u},225"),
+    "offset column": ("time,utc_offset,speed,dir", lambda t, u: f"{t + MOUNTAIN},-6.0,{u},225"),
+    "zone in words": ("Time (Mountain Daylight Time),WSmph,dir", lambda t, u: f"{t + MOUNTAIN},{u / MPH},225"),
+    "comments": ("# Time zone: UTC-6\n# Wind in knots\ntime,speed,dir", lambda t, u: f"{t + MOUNTAIN},{u / KNOT},225"),
     "milliseconds": ("epoch,wind_speed,wind_to", lambda t, u: f"{np.datetime64(t, 'ms').astype(int)},{u},45"),
     "two units": ("time,speed_mph,speed_ms,direction (rad)", lambda t, u: f"{t},{u / MPH},{u},3.92699"),
     "two heights": ("time,ws_2m,wd_2m,ws_10m,wd_10m", lambda t, u: f"{t},1,10,{u},225"),
@@ -140,6 +143,7 @@ def test_a_guess_is_named(tmp_path, header, line, guess):
             {"anemometer_field": "wind (Bft)", "wind_units": "m/s"},
         ),
         ("time,speed\nUTC,furlongs/day", lambda t, u: f"{t},{u * 3.6}", "furlongs", {"wind_units": "km/h"}),
+        ("time,wind_speed_miles", lambda t, u: f"{t},{u / MPH}", "no unit of speed", {"wind_units": "mph"}),
         ("time,mast,speed", lambda t, u: f"{t},north,1\n{t},south,{u}", "north, south", None),
     ],
 )

@@ -25,6 +25,8 @@ def origins(tmp_path, text):
         "Lat (°N),Lon (°W)\n32.5,104.125",
         "SurfaceLatitude,SurfaceLongitude\n32.5,-104.125",
         "Breitengrad\tLängengrad\n32°30′ N\t104°07′30″ W",
+        "lon,lon_dir,lat,lat_dir\n104.125,W,32.5,N",
+        "lon_deg,lon_min,lon_sec,lat_deg,lat_min,lat_sec\n-104,7,30,32,30,0",
         "X,Y,name\n-104.125,32.5,a",
         'name,coordinates\na,"32.5, -104.125"',
         "name,lat/lon\na,32.5 / -104.125",
