@@ -14,7 +14,6 @@ from ..algorithms.base.options import options_of
 from ..algorithms.base.plume import Plume
 from ..algorithms.base.wind import Wind
 from ..algorithms.formats.weather.wind_source import OPEN_METEO_TERMS, SERVICES, WindSource
-from ..algorithms.workflows.wind.row_wind import wind_of
 from .option_form import NumberBox
 from .preferences import preference, remember
 from .widgets import button, column, label, narrow, row, say
@@ -91,6 +90,8 @@ class WindPanel(QWidget):
         if origin.wind_m_s is not None and not 0 <= origin.wind_m_s <= 60:
             self.put(Wind(), f"⚠ This row's wind cannot be used: {origin.taken.get('wind', origin.wind_m_s)}.")
         elif origin.wind_m_s is not None:
+            from ..algorithms.workflows.wind.row_wind import wind_of
+
             self.put(wind_of(origin))
         elif self._source:
             self.look_up(self._source)
@@ -101,6 +102,7 @@ class WindPanel(QWidget):
         if origin is None:
             return
         try:
+            from ..algorithms.workflows.wind.row_wind import wind_of
             from ..algorithms.workflows.wind.sampler import WindSampler
             from ..processing_provider.support.winds import qgis_network
 

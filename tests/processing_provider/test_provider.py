@@ -65,3 +65,8 @@ def test_outputs_are_styled_when_loaded(provider, scene):
     kinds = sorted(layer.renderer().type() for layer in QgsProject.instance().mapLayers().values())
     QgsProject.instance().clear()
     assert kinds == ["categorizedSymbol", "singlebandpseudocolor", "singlebandpseudocolor"]
+
+
+def test_the_dock_loads_without_the_heavy_packages():
+    script = "import sys, plumeworks.ui.dock, plumeworks.ui.session; sys.exit('numpy' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", script]).returncode == 0

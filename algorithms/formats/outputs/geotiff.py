@@ -43,9 +43,10 @@ def enhancement_tags(info: SceneInfo, **more: Any) -> dict[str, Any]:
     } | more
 
 
-def _checksum(values: np.ndarray) -> int:
-    """Without the signs, since that of a NaN is not kept."""
-    return int((values.view(np.uint32) & np.uint32(0x7FFFFFFF)).sum(dtype=np.uint64))
+def _checksum(values: np.ndarray) -> tuple[int, int]:
+    """The sum leaves out the signs, since that of a NaN is not kept. The count tells a lost block of zeros."""
+    bits = values.view(np.uint32)
+    return int(bits.sum(dtype=np.uint32)) & 0x7FFFFFFF, np.count_nonzero(bits)
 
 
 @contextmanager
@@ -57,7 +58,7 @@ def create_geotiff(
         raise OutputError(f"Rasters are written as GeoTIFF, so the output must end in .tif, not {path}.")
     # Noise does not compress, so compression would only cost time.
     layout = {"tiled": True, "interleave": "band", "bigtiff": "if_safer", "nodata": np.nan}
-    written: list[tuple[int, Window, int]] = []
+    written: list[tuple[int, Window, tuple[int, int]]] = []
     with staged(path) as scratch:
         try:
             with rasterio.open(
