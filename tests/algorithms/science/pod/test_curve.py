@@ -89,3 +89,11 @@ def test_the_noise_measures():
     ]
     assert [*found, pod_noise(values, stated, "lowest_decile")] == pytest.approx([100, 200, 100, 41.1], rel=0.03)
     assert math.isnan(pod_noise(values[:20], None, "sigma"))
+
+
+def test_the_error_of_a_limit_is_that_of_its_resamples():
+    ghgsat = PRESETS["ghgsat"]
+    model = replace(ghgsat, bootstrap=((ghgsat.mu, 0.2, ghgsat.u0_m_s), (ghgsat.mu, 0.6, ghgsat.u0_m_s)))
+    q50 = detection_limit(ghgsat, 0.5, ghgsat.reference)
+    spread = q50 * (math.exp(0.6 * 1.28155) - math.exp(0.2 * 1.28155)) / 2
+    assert limit_interval(model, 0.9, ghgsat.reference)[2] == pytest.approx(spread, rel=1e-4)

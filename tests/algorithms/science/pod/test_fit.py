@@ -1,5 +1,4 @@
 import math
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -94,13 +93,6 @@ def test_a_bracket_by_rate_alone_is_the_two_rates_around_the_limit():
     rates = np.array([5.0, 8, 12, 20, 35, 50, 90, 200])
     model = fit_pod(Releases(rates, rates > 30, Conditions(np.full(8, 4.0)))).model
     assert limit_interval(model, 0.5, model.reference)[:2] == pytest.approx((20, 35))
-
-
-def test_the_error_of_a_limit_is_that_of_its_resamples():
-    model = replace(TRUE, bootstrap=((TRUE.mu, 0.2, TRUE.u0_m_s), (TRUE.mu, 0.6, TRUE.u0_m_s)))
-    q50 = detection_limit(TRUE, 0.5, TRUE.reference)
-    spread = q50 * (math.exp(0.6 * 1.28155) - math.exp(0.2 * 1.28155)) / 2
-    assert limit_interval(model, 0.9, TRUE.reference)[2] == pytest.approx(spread, rel=1e-4)
 
 
 def test_convergence_ends_with_all_releases():

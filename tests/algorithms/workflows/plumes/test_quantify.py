@@ -8,6 +8,7 @@ from plumeworks.algorithms.base.outline import Outline
 from plumeworks.algorithms.workflows.plumes.analysis import analyze_all
 from plumeworks.algorithms.workflows.plumes.background import correct_background
 from plumeworks.algorithms.workflows.plumes.mask import mask_plume
+from plumeworks.algorithms.workflows.plumes.neighbours import Neighbours
 from plumeworks.algorithms.workflows.plumes.quantify import quantify_plume
 from plumeworks.algorithms.workflows.plumes.settings import Settings
 from support import scenes
@@ -48,7 +49,7 @@ def test_the_ring_is_4_to_12_pixels_away_and_clear_of_others_and_nodata():
     values[92:] = np.nan
     source = scenes.source_of(values)
     neighbour = drawn(source, other, col=70, row=66)
-    plume = correct_background(source, drawn(source), Settings(background="on"), [neighbour])
+    plume = correct_background(source, drawn(source), Settings(background="on"), Neighbours(source.grid, [neighbour]))
     ring = (distance >= 4) & (distance <= 12) & np.isfinite(values) & ~block(slice(63, 73), slice(67, 78))
     assert (plume.bg_pixels, plume.background_ppm_m) == pytest.approx((ring.sum(), values[ring].mean()))
 
