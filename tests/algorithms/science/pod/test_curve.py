@@ -14,7 +14,7 @@ from plumeworks.algorithms.science.pod.curve import (
     probability,
     psf_resolution_m,
 )
-from plumeworks.algorithms.science.pod.models import PRESETS, Conditions, PodModel
+from plumeworks.algorithms.science.pod.models import LIMITS, PRESETS, Conditions, PodModel
 from plumeworks.algorithms.science.pod.scene_noise import pod_noise
 
 MEDIAN = Conditions(3, 0.007, 27)
@@ -97,3 +97,8 @@ def test_the_error_of_a_limit_is_that_of_its_resamples():
     q50 = detection_limit(ghgsat, 0.5, ghgsat.reference)
     spread = q50 * (math.exp(0.6 * 1.28155) - math.exp(0.2 * 1.28155)) / 2
     assert limit_interval(model, 0.9, ghgsat.reference)[2] == pytest.approx(spread, rel=1e-4)
+
+
+def test_the_limits_and_where_ghgsat_quotes_them():
+    assert {name: round(100 * pod) for name, pod in LIMITS.items()} == {"Q10": 10, "Q50": 50, "Q90": 90}
+    assert PRESETS["ghgsat"].reference == MEDIAN
