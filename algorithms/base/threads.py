@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import threading
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, nullcontext
@@ -21,6 +22,9 @@ def core_count() -> int:
 
 def one_blas_thread() -> AbstractContextManager[Any]:
     """On small matrices BLAS's own threads only get in the way of ours. Without threadpoolctl it is slower."""
+    # Its search for libraries deadlocks while another job's thread loads one. Dask limits BLAS itself.
+    if threading.current_thread().name.startswith("Dask"):
+        return nullcontext()
     try:
         from threadpoolctl import threadpool_limits
     except ImportError:

@@ -7,10 +7,11 @@ import sys
 import psutil
 import pytest
 import rasterio.shutil
-from distributed import LocalCluster
+from distributed import Client, LocalCluster
 
 from plumeworks.algorithms import PlumeworksError, analyze, run_batch
 from plumeworks.algorithms.base.errors import Cancelled
+from plumeworks.algorithms.base.threads import one_blas_thread
 from plumeworks.algorithms.workflows.batch.cluster import cluster
 from support import bands, cubes, jobs, radiance, scenes, weather
 from support.tables import write_csv
@@ -222,3 +223,10 @@ def test_a_result_is_reused_until_a_file_behind_it_changes(tmp_path, make):
     assert first and rate_and_work() == (first, False)
     change()
     assert rate_and_work()[0] != first
+
+
+def test_a_job_on_a_dask_thread_does_not_search_for_blas(scheduler):
+    with Client(scheduler.scheduler_address, set_as_default=False) as client:
+        assert client.submit(lambda: type(one_blas_thread()).__name__).result() == "nullcontext"
+    with one_blas_thread() as limits:
+        assert limits is not None
