@@ -68,5 +68,6 @@ def test_outputs_are_styled_when_loaded(provider, scene):
 
 
 def test_the_dock_loads_without_the_heavy_packages():
-    script = "import sys, plumeworks.ui.dock, plumeworks.ui.session; sys.exit(bool({'scipy', 'rasterio'} & set(sys.modules)))"
+    heavy = "{'scipy', 'rasterio'} & set(sys.modules)"
+    script = f"import sys, plumeworks.ui.dock, plumeworks.ui.session; sys.exit(bool({heavy}))"
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0
