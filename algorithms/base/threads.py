@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-import threading
+import sys
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, nullcontext
@@ -20,10 +20,15 @@ def core_count() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def _in_dask_task() -> bool:
+    state = getattr(sys.modules.get("distributed.utils"), "thread_state", None)
+    return hasattr(state, "key")
+
+
 def one_blas_thread() -> AbstractContextManager[Any]:
     """On small matrices BLAS's own threads only get in the way of ours. Without threadpoolctl it is slower."""
     # Its search for libraries deadlocks while another job's thread loads one. Dask limits BLAS itself.
-    if threading.current_thread().name.startswith("Dask"):
+    if _in_dask_task():
         return nullcontext()
     try:
         from threadpoolctl import threadpool_limits
