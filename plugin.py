@@ -20,7 +20,7 @@ class PlumeworksPlugin:
     def initProcessing(self) -> None:
         if self.provider is None:
             self.provider = PlumeworksProvider()
-            QgsApplication.processingRegistry().addProvider(self.provider)
+            self.provider.register()
 
     def initGui(self) -> None:
         from qgis.PyQt.QtCore import Qt

@@ -32,7 +32,7 @@ def main(folder: Path) -> None:
     runs = [profile.desktop(script).stdout.partition("TIMES")[2].split() for _ in range(5)]
     ours, theirs = (1e3 * statistics.median(map(float, column)) for column in zip(*runs))
     show("Baseline: QGIS's own Processing plugin", theirs, "ms")
-    show("Plumeworks, with its dock and 19 algorithms", ours, "ms", at_most=100, at_least=1)
+    show("Plumeworks, with its dock, algorithms and models", ours, "ms", at_most=100, at_least=1)
 
 
 if __name__ == "__main__":

@@ -26,7 +26,7 @@ class Analyze(Algorithm):
             *shared.origins(),
             *p.of_options(Settings, "method"),
             *shared.wind("ORIGINS"),
-            *p.of_options(Settings, "compare", "mask", "background", "ring", "rate"),
+            *p.of_options(Settings, "compare", "mask", "background", "ring", "rate", main=["threshold"]),
             shared.workers(),
             shared.output(),
             shared.segmented(),

@@ -2,7 +2,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..algorithms.base.methods import METHODS
+from ..algorithms.base.methods import METHOD_LABELS
 from .support import parameters as p
 from .support.base import Algorithm, Run
 
@@ -28,7 +28,9 @@ class CalibrateWind(Algorithm):
             p.field("LENGTH_FIELD", "Length field", "Empty: found by its name, such as length_m."),
             p.field("WIND_FIELD", "Wind speed field", "Empty: found by its name."),
             p.units("WIND_UNITS", "the wind field", "m/s"),
-            p.choice("METHOD", "Method", "Behind the masses and lengths. Empty: the method field.", [*METHODS], None),
+            p.choice(
+                "METHOD", "Method", "Behind the masses and lengths. Empty: the method field.", METHOD_LABELS, None
+            ),
             p.file_output("OUTPUT", "Wind calibration", "A small JSON file.", "json"),
             p.report(),
         ]

@@ -23,7 +23,7 @@ class CorrectBackground(Algorithm):
         return [
             *p.enhancement(),
             *shared.plumes(),
-            *p.of_options(Settings, "ring"),
+            *p.of_options(Settings, "ring", advanced=False),
             p.switch("FOLLOW_METHOD", "Follow each plume's method", only, advanced=True),
             shared.workers(),
             shared.output(),

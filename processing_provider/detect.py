@@ -23,6 +23,7 @@ _FIELDS = {
     "wind_from_deg": float,
     "acquired": str,
     "flags": str,
+    "scene": str,
 }
 
 
@@ -61,7 +62,7 @@ class Detect(Algorithm):
         fields, features = make_fields(_FIELDS), []
         for rank, (origin, plume) in enumerate(zip(origins, as_plumes(origins, source)), 1):
             values = vars(plume) | vars(origin) | {"rank": rank, "found_px": origin.pixels, "detector": detector.method}
-            values |= {"wind_m_s": wind.wind_speed, "wind_from_deg": wind.wind_from}
+            values |= {"wind_m_s": wind.wind_speed, "wind_from_deg": wind.wind_from, "scene": source.name}
             values["flags"] = "surface" if origin.on_surface else ""
             point = QgsGeometry.fromPointXY(QgsPointXY(*source.grid.transform * (origin.col, origin.row)))
             features.append(make_feature(fields, (values[name] for name in _FIELDS), point))

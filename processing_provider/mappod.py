@@ -7,6 +7,12 @@ from .support import parameters as p
 from .support import pod_parameters as pod
 from .support.base import Algorithm, Run
 
+_PRODUCTS = {
+    "q90": "The rate seen nine times in ten (Q90)",
+    "q50": "The rate seen half the time (Q50)",
+    "pod": "The probability of seeing a given rate",
+}
+
 
 class MapPod(Algorithm):
     """Maps what a scene could have seen: Q50, Q90, or the probability of detecting a given rate.
@@ -24,7 +30,7 @@ class MapPod(Algorithm):
             *p.enhancement(),
             *pod.model(),
             pod.wind(),
-            p.choice("PRODUCT", "Map of", "pod needs a RATE.", ("q90", "q50", "pod"), "q90"),
+            p.choice("PRODUCT", "Map of", "pod needs a RATE.", _PRODUCTS, "q90"),
             p.number("RATE", "Rate (kg/h)", "For a map of the PoD."),
             pod.resolution(),
             p.raster_output("OUTPUT", "Detection map", "In kg/h, or as a probability."),

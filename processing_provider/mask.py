@@ -23,7 +23,7 @@ class Mask(Algorithm):
         return [
             *p.enhancement(),
             *shared.origins(),
-            *p.of_options(Settings, "method", "mask"),
+            *p.of_options(Settings, "method", "mask", main=["threshold"]),
             shared.workers(),
             shared.output(),
             shared.segmented(),

@@ -6,11 +6,12 @@ import importlib
 import pkgutil
 from pathlib import Path
 
-from qgis.core import QgsProcessingProvider
+from qgis.core import QgsApplication, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from ..algorithms.base.version import VERSION
 from .support.base import ICON, Algorithm
+from .support.models import FOLDER, ShippedModel
 
 
 class PlumeworksProvider(QgsProcessingProvider):
@@ -35,3 +36,15 @@ class PlumeworksProvider(QgsProcessingProvider):
             for item in vars(module).values():
                 if isinstance(item, type) and issubclass(item, Algorithm) and item is not Algorithm:
                     self.addAlgorithm(item())
+        if QgsApplication.processingRegistry().providerById(self.id()):
+            self._add_models()
+
+    def register(self) -> None:
+        """A model finds its steps in the registry, so it can only be added after them."""
+        QgsApplication.processingRegistry().addProvider(self)
+        self._add_models()
+        self.algorithmsLoaded.emit()
+
+    def _add_models(self) -> None:
+        for path in sorted(FOLDER.glob("*.model3")):
+            self.addAlgorithm(ShippedModel(path))

@@ -9,8 +9,9 @@ from .support.base import Algorithm, Run
 class Report(Algorithm):
     """Writes a plume layer as one self-contained HTML file, and as tables under Carbon Mapper's column names.
 
-    Each plume has its map, error budget, flags and settings; each source its rates over time, with
-    non-detections and persistence. As in Carbon Mapper's own, the tables list detections only.
+    It opens with a summary, an overview map and each source's rates over time, with non-detections and
+    persistence. Each plume then has a printed page with its map, error budget, flags and settings. As in Carbon
+    Mapper's own, the tables list detections only.
     """
 
     TITLE, GROUP, NUMBERS = "Report", "reporting", {"EXPORTED": "Detections in the tables"}

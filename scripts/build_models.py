@@ -18,7 +18,7 @@ from qgis.PyQt.QtCore import QPointF
 MODELS = Path(__file__).resolve().parents[1] / "models"
 
 
-def build(name: str, title: str, steps: dict[str, dict[str, object]], required: tuple[str, ...]) -> None:
+def build(name: str, title: str, about: str, steps: dict[str, dict[str, object]], required: tuple[str, ...]) -> None:
     """In `steps`, ... makes a parameter an input of the model, and another step's id takes its OUTPUT."""
     model, registry = QgsProcessingModelAlgorithm(title, "Plumeworks"), QgsApplication.processingRegistry()
     for row, (step, wiring) in enumerate(steps.items()):
@@ -34,6 +34,7 @@ def build(name: str, title: str, steps: dict[str, dict[str, object]], required: 
             value = wiring.get(key, definition.defaultValue())
             if value is ... and not model.parameterDefinition(key):
                 copy, component = definition.clone(), QgsProcessingModelParameter(key)
+                copy.setMetadata({})
                 if key in required:
                     copy.setFlags(copy.flags() & ~definition.Flag.FlagOptional)
                 component.setPosition(QPointF(130, 60 + 65 * len(model.parameterComponents())))
@@ -51,6 +52,7 @@ def build(name: str, title: str, steps: dict[str, dict[str, object]], required: 
             output.setPosition(child.position() + QPointF(240, 90))
             child.setModelOutputs({"plumes": output})
         model.addChildAlgorithm(child)
+    model.setHelpContent({"ALG_DESC": about, "SHORT_DESCRIPTION": about})
     model.updateDestinationParameters()
     model.toFile(str(MODELS / f"{name}.model3"))
 
@@ -60,6 +62,7 @@ def main() -> None:
     build(
         "origin_to_rate",
         "Mask, correct and quantify",
+        "The three steps of Analyze as a model, with the same result. Open its file in the modeler to build on it.",
         {
             "mask": raster | {"ORIGIN": ..., "METHOD": ...},
             "correctbackground": raster | {"PLUMES": "mask", "FOLLOW_METHOD": True},
@@ -70,6 +73,7 @@ def main() -> None:
     build(
         "two_dates_to_rate",
         "Two multispectral dates to a rate",
+        "Retrieves methane from a Sentinel-2 or Landsat scene against a date without the plume, and analyzes a source.",
         {
             "retrievemultispectral": dict.fromkeys(("INPUT", "REFERENCE", "SENSOR", "SUN_ZENITH", "VIEW_ZENITH"), ...),
             "analyze": {"INPUT": "retrievemultispectral", "ORIGIN": ..., "WIND_SPEED": ..., "WIND_FROM": ...},

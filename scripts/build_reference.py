@@ -34,7 +34,8 @@ def parameter(definition: Any) -> tuple[str, ...]:
 
 
 def sections(provider: Any) -> Iterator[str]:
-    algorithms = sorted(provider.algorithms(), key=lambda one: (list(GROUPS).index(one.GROUP), one.name()))
+    steps = (one for one in provider.algorithms() if one.groupId() in GROUPS)
+    algorithms = sorted(steps, key=lambda one: (list(GROUPS).index(one.GROUP), one.name()))
     yield "# Reference\n\nGenerated from the code by `scripts/build_reference.py`. Ids begin with `plumeworks:`."
     yield table(
         ("Algorithm", "Group", "Title"), ((f"[`{a.name()}`](#{a.name()})", a.group(), a.TITLE) for a in algorithms)

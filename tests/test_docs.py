@@ -16,7 +16,6 @@ def blocks(language):
 
 
 def test_the_recipes_run(cli, tmp_path):
-    (tmp_path / "models").symlink_to(ROOT / "models")
     script = f'set -e\nqgis_process() {{ command {cli.program} "$@"; }}\n{blocks("sh")}'
     done = cli.call(["bash", "-c", script], cwd=tmp_path)
     assert done.returncode == 0, done.stderr

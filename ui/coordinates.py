@@ -3,33 +3,35 @@
 from __future__ import annotations
 
 import re
+from typing import Callable
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform, QgsCsException, QgsProject
+from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform, QgsGeometry, QgsPointXY, QgsProject
 
+from ..algorithms.base.angles import point_in
 from ..algorithms.base.errors import InputError
-from ..processing_provider.support.features import WGS84
+from ..processing_provider.support.features import WGS84, transformed
 
-_PART = r"([-+]?\d+(?:[.,]\d+)?)\s*°?\s*([NSEW])?"
-_PAIR = re.compile(rf"{_PART}(?:\s*[;,]\s*|\s+){_PART}\s*(?:\[(.+)\])?", re.IGNORECASE)
+_NUMBER = r"([-+]?\d+(?:[.,]\d+)?)"
+_PROJECTED = re.compile(rf"{_NUMBER}(?:\s*[;,]\s*|\s+){_NUMBER}\s*\[(.+)\]")
 
 
-def parse_coordinates(text: str) -> tuple[float, float]:
-    """Longitude and latitude from x, y with an optional [CRS], or from degrees with N, S, E and W in any order."""
-    match = _PAIR.fullmatch(text.strip().replace("−", "-"))
-    if not match:
-        raise InputError("Type the origin as longitude, latitude, or as x, y [EPSG:n].")
-    parts = [
-        (float(number.replace(",", ".")), (side or "").upper())
-        for number, side in (match.group(1, 2), match.group(3, 4))
-    ]
-    x, y = (-value if side in ("S", "W") else value for value, side in parts)
-    if parts[0][1] in ("N", "S"):
-        x, y = y, x
-    crs = QgsCoordinateReferenceSystem(match[5] or WGS84)
-    try:
-        point = QgsCoordinateTransform(crs, QgsCoordinateReferenceSystem(WGS84), QgsProject.instance()).transform(x, y)
-    except QgsCsException:
-        point = None
-    if point is None or not crs.isValid():
-        raise InputError(f"These are no coordinates in {match[5]}. Check them and the CRS.")
-    return point.x(), point.y()
+def _projected(x: str, y: str, name: str) -> tuple[float, float]:
+    crs, place = QgsCoordinateReferenceSystem(name), QgsPointXY(*(float(v.replace(",", ".")) for v in (x, y)))
+    to_lonlat = QgsCoordinateTransform(crs, QgsCoordinateReferenceSystem(WGS84), QgsProject.instance())
+    point = transformed(QgsGeometry.fromPointXY(place), to_lonlat)
+    if point.isEmpty() or not crs.isValid():
+        raise InputError(f"These are no coordinates in {name}. Check them and the CRS.")
+    return point.asPoint().x(), point.asPoint().y()
+
+
+def parse_coordinates(text: str, in_scene: Callable[[tuple[float, float]], bool] = bool) -> tuple[float, float]:
+    """Longitude and latitude, from x, y [CRS] or from degrees in any form.
+
+    Where neither letters nor the range tell the order, it is the one that lies in the scene, else longitude first.
+    """
+    if match := _PROJECTED.fullmatch(text.strip().replace("−", "-")):
+        return _projected(*match.groups())
+    points = [point for latitude_first in (False, True) if (point := point_in(text, latitude_first))]
+    if not points:
+        raise InputError("Type the origin as degrees, such as 37.9598, 113.2687, or as x, y [EPSG:n].")
+    return next(filter(in_scene, points), points[0])

@@ -10,7 +10,14 @@ from qgis.core import QgsApplication, QgsSettings
 
 FORMAT_VERSION = 1
 _KEY = "plumeworks/dock"
-_DEFAULTS = {"method": "auto", "show_ring": False, "show_probability": False, "store": "", "open_meteo_terms": False}
+_DEFAULTS = {
+    "method": "auto",
+    "show_ring": False,
+    "show_probability": False,
+    "store": "",
+    "open_meteo_terms": False,
+    "reviewer": "",
+}
 
 
 def _stored() -> dict[str, Any]:

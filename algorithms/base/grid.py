@@ -134,6 +134,12 @@ class Grid:
         lon, lat = reproject(self.crs, WGS84, *(self.transform * (np.ravel(col), np.ravel(row))))
         return np.where(np.abs(lon) > 180, (lon + 180) % 360 - 180, lon), lat
 
+    @property
+    def centre(self) -> tuple[float, float]:
+        """Its longitude and latitude."""
+        (lon,), (lat,) = self.lonlat(self.width / 2, self.height / 2)
+        return float(lon), float(lat)
+
     def pixels(self, lon: Any, lat: Any) -> tuple[np.ndarray, np.ndarray]:
         """Return columns and rows, NaN where the projection cannot hold a point."""
         x, y = reproject(WGS84, self.crs, lon, lat)

@@ -60,7 +60,7 @@ def locate(source: SceneSource, origin: tuple[float, float] | None) -> Located:
         raise InputError(f"The origin ({lon:g}, {lat:g}) is no longitude and latitude. Check order and CRS.")
     grid = source.grid
     if not covers(grid, lon, lat):
-        (centre_lon,), (centre_lat,) = grid.lonlat(grid.width / 2, grid.height / 2)
+        centre_lon, centre_lat = grid.centre
         raise InputError(
             f"The origin ({lon:.5f}, {lat:.5f}) is outside the raster {Path(source.name).name}, which is "
             f"centred on ({centre_lon:.5f}, {centre_lat:.5f}). Check the origin's CRS and its x, y order."

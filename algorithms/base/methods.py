@@ -11,7 +11,7 @@ __all__ = [
     "COMPARED",
     "MASKS",
     "METHODS",
-    "METHOD_CHOICES",
+    "METHOD_LABELS",
     "Calibration",
     "Mask",
     "Method",
@@ -142,7 +142,7 @@ METHODS = {
     "prisma": Method("PRISMA, EnMAP", "ghgsat", Calibration(0.34, 0.44)),
     "massbalance": Method("Mass balance", "footprint", _PLAIN_WIND, balance=True),
 }
-METHOD_CHOICES = ("auto", *METHODS)
+METHOD_LABELS = {name: method.label for name, method in METHODS.items()}
 
 # The three papers' methods and ours, and the plume field that holds each one's rate.
 COMPARED = {"carbonmapper": "cm_kg_h", "ghgsat": "ghgsat_kg_h", "worldview3": "wv3_kg_h", "massbalance": "balance_kg_h"}

@@ -6,7 +6,7 @@ import dataclasses
 import math
 import numbers
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from .errors import InputError
@@ -25,7 +25,7 @@ class Option:
     kind: type = float
     low: float | None = None
     high: float | None = None
-    choices: tuple[str, ...] = ()
+    choices: Mapping[str, str] = field(default_factory=dict)  # each id with its label for people
     step: str = ""  # which step reads it
     advanced: bool = True
     default: Any = None
@@ -56,7 +56,7 @@ def option(default: Any, label: str, help: str, **details: Any) -> Any:
 
 def options_of(settings: Any, *steps: str) -> dict[str, Option]:
     """The options of a settings class: all, or those of the given steps."""
-    specs = {field.name: field.metadata["option"] for field in dataclasses.fields(settings)}
+    specs = {one.name: one.metadata["option"] for one in dataclasses.fields(settings)}
     return {name: spec for name, spec in specs.items() if not steps or spec.step in steps}
 
 
@@ -75,7 +75,7 @@ def split_options(values: Mapping[str, Any], *kinds: type) -> list[Any]:
 def field_kinds(record: type) -> dict[str, type]:
     """The column types of a dataclass's text and number fields."""
     kinds = {"str": str, "float": float, "int": int}
-    named = {field.name: str(field.type).removesuffix(" | None") for field in dataclasses.fields(record)}
+    named = {one.name: str(one.type).removesuffix(" | None") for one in dataclasses.fields(record)}
     return {name: kinds[kind] for name, kind in named.items() if kind in kinds}
 
 

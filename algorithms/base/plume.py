@@ -32,7 +32,7 @@ class Plume:
 
     plume_id: str = _field("Taken from the origin, else its number.", "1")
     method: str | None = _field("The recipe.")
-    status: str = _field("ok, flagged, no_plume or failed.", "ok")
+    status: str = _field("ok, flagged, no_plume or failed; or rejected, by an analyst.", "ok")
     flags: str = _field("Quality flags, separated by commas.", "")
     message: str | None = _field("Why a row failed or has no rate, or what was assumed.")
     origin_lon: float | None = _field("WGS 84.")
@@ -72,7 +72,7 @@ class Plume:
     mask_method: str | None = _field("The mask's recipe. provider for a file's own cut; empty for a drawn polygon.")
     mask_spread: float | None = _field("Relative 1σ spread between the recipe's candidate masks.")
     edited: int = _field("1 if the mask was changed by hand.", 0)
-    scene: str | None = _field("The raster's path.")
+    scene: str | None = _field("The raster's path: absolute, or from the layer's folder.")
     sensor: str | None = _field("The instrument, where known.")
     gas: str | None = _field("ch4 or co2.")
     acquired: str | None = _field("When the scene was taken, in UTC.")
@@ -94,6 +94,14 @@ class Plume:
     bal_sd_kg_h: float | None = _field("Its 1σ error.")
     wind_spread_m_s: float | None = _field("Scatter of the wind over three hours: Carbon Mapper's wind error.")
     inputs: str | None = _field("In words: which band, columns, units, offsets and side layers were taken.")
+    source_name: str | None = _field("What people call the source.")
+    ipcc_sector: str | None = _field("Its sector, such as Oil & Gas (1B2).")
+    nearest_asset: str | None = _field("The nearest feature of the asset layer that was chosen in the dock.")
+    asset_dist_m: float | None = _field("Its distance from the origin.")
+    observation_id: str | None = _field("From the dock: the lasting id of this source in this scene.")
+    scene_key: str | None = _field("From the dock: what tells the scene from others, wherever its file is.")
+    reviewed_by: str | None = _field("Who gave the verdict.")
+    reviewed_at: str | None = _field("When, in UTC.")
 
     @property
     def origin(self) -> tuple[float, float] | None:
@@ -109,6 +117,10 @@ class Plume:
     def unseen(self) -> bool:
         """Whether the row says nothing of its site: it failed, or the scene could not have shown a plume there."""
         return self.status == "failed" or (self.status == "no_plume" and bool(set(self.flag_names) - {"assumed"}))
+
+    @property
+    def is_detection(self) -> bool:
+        return self.status in ("ok", "flagged") and self.review != "rejected"
 
     @property
     def taken(self) -> dict[str, str]:
@@ -191,5 +203,5 @@ WIND_FIELDS = ("wind_m_s", "wind_sd_m_s", "wind_from_deg", "wind_source", "wind_
 # What a row keeps when it is masked again, and what a user's own layer may supply.
 ORIGIN_FIELDS = (
     *("plume_id", "source_id", "origin_lon", "origin_lat", *WIND_FIELDS),
-    *("elevation_m", "acquired", "note", "gas", "inputs"),
+    *("elevation_m", "acquired", "note", "gas", "inputs", "source_name", "ipcc_sector"),
 )

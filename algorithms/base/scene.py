@@ -62,6 +62,8 @@ class SceneInfo:
     gas_known: bool = True  # or only taken for methane
     inputs: str | None = None  # the words of an `Account` of how it is read
     made_from: str | None = None  # and of how it was retrieved, which the file keeps
+    radiance: str | None = None  # the cube that it was retrieved from
+    zeniths: tuple[float, float] = (0.0, 0.0)  # of the sun and the view, as that retrieval took them
 
 
 @dataclass(frozen=True, eq=False)

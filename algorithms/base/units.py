@@ -11,6 +11,7 @@ from .unit_grammar import Unit, read_unit, words_of
 
 __all__ = [
     "GASES",
+    "GAS_LABELS",
     "KG_M2_PER_PPM_M",
     "MOLAR_MASS_KG",
     "MOL_M2_PER_PPM_M",
@@ -30,6 +31,7 @@ __all__ = [
 SECONDS_PER_HOUR = 3600.0
 MOLAR_MASS_KG = {"ch4": 0.01604, "co2": 0.04401}
 GASES = tuple(MOLAR_MASS_KG)
+GAS_LABELS = {"ch4": "Methane", "co2": "Carbon dioxide"}
 
 # 22.4 L/mol and an 8 km column: Sánchez-García et al. 2022, section 2.3.
 MOL_M2_PER_PPM_M = 1e-6 / 0.0224

@@ -79,6 +79,11 @@ class Algorithm(QgsProcessingAlgorithm):
     def shortDescription(self) -> str:
         return self.shortHelpString().partition("\n")[0]
 
+    def helpUrl(self) -> str:
+        from .manual import manual_url
+
+        return manual_url("reference", self.name())
+
     def createInstance(self) -> Algorithm:
         return type(self)()
 

@@ -11,7 +11,7 @@ from qgis.core import QgsDataSourceUri
 
 _LOSSES = {
     ".shp": "A shapefile cuts field names to 10 letters and texts to 254, so a plume's settings and inputs are lost.",
-    ".fgb": "Older versions of GDAL leave the rows without a geometry, such as non-detections, out of a FlatGeobuf.",
+    ".fgb": "Older versions of GDAL leave the rows without a geometry out of a FlatGeobuf.",
     ".xlsx": "A workbook keeps each geometry as text in the field WKT, and drops one of over 32,767 letters.",
     ".ods": "A workbook keeps each geometry as text in the field WKT, and drops one of over 32,767 letters.",
 }

@@ -10,7 +10,17 @@ from collections.abc import Iterable, Mapping
 from datetime import datetime, timezone
 from typing import TYPE_CHECKING, Any
 
-from qgis.core import NULL, Qgis, QgsCoordinateReferenceSystem, QgsFeature, QgsField, QgsFields, QgsGeometry
+from qgis.core import (
+    NULL,
+    Qgis,
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsCsException,
+    QgsFeature,
+    QgsField,
+    QgsFields,
+    QgsGeometry,
+)
 from qgis.PyQt import QtCore
 
 if TYPE_CHECKING:
@@ -81,6 +91,16 @@ def geometry_of(outline: Outline | None) -> QgsGeometry:
                 parts.append(struct.pack(f"<I{2 * len(ring)}d", len(ring), *(v for xy in ring for v in xy[:2])))
         geometry.fromWkb(b"".join(parts))
     return geometry
+
+
+def transformed(geometry: QgsGeometry, transform: QgsCoordinateTransform) -> QgsGeometry:
+    """A copy, which is empty where the projection cannot hold it."""
+    moved = QgsGeometry(geometry)
+    try:
+        moved.transform(transform)
+    except QgsCsException:
+        return QgsGeometry()
+    return moved
 
 
 def outline_of(geometry: QgsGeometry, crs: QgsCoordinateReferenceSystem) -> Outline | None:

@@ -13,10 +13,11 @@ from osgeo import gdal, ogr
 
 from ...algorithms.base.errors import OutputError
 from ...algorithms.formats.outputs.atomic import not_whole
+from .stored_style import STYLE_NAME, STYLE_TABLE, store_style
 
 
 @contextmanager
-def _failing(path: Path) -> Iterator[list[str]]:
+def failing(path: Path) -> Iterator[list[str]]:
     """Raise for whatever GDAL only reports, whether or not some plugin has turned its exceptions on."""
     errors: list[str] = []
     gdal.PushErrorHandler(lambda level, _, words: errors.append(words) if level >= gdal.CE_Failure else None)
@@ -30,7 +31,7 @@ def _failing(path: Path) -> Iterator[list[str]]:
         raise not_whole(path, errors[0])
 
 
-def _opened(path: Path, update: bool = False) -> Any:
+def opened(path: Path, update: bool = False) -> Any:
     if (source := ogr.Open(str(path), update)) is None:
         raise RuntimeError("it cannot be opened")
     return source
@@ -44,7 +45,9 @@ def layer_names(path: Path) -> list[str] | None:
         source = (
             gdal.OpenEx(str(path), gdal.OF_UPDATE if path.suffix.lower() == ".gpkg" else 0) if path.is_file() else None
         )
-        return None if source is None else [source.GetLayer(n).GetName() for n in range(source.GetLayerCount())]
+        if source is None:
+            return None
+        return [name for n in range(source.GetLayerCount()) if (name := source.GetLayer(n).GetName()) != STYLE_TABLE]
     except RuntimeError:
         return None
     finally:
@@ -74,8 +77,8 @@ def _tally(layer: Any) -> Tally:
 
 def check_whole(scratch: Path, target: Path, expected: Sequence[Tally]) -> None:
     """Read every row, and find one of these."""
-    with _failing(target) as errors:
-        source = _opened(scratch)
+    with failing(target) as errors:
+        source = opened(scratch)
         found = [_tally(source.GetLayer(n)) for n in range(source.GetLayerCount())]
         if not set(found) & set(expected):
             errors.append(f"{max((one.with_values for one in found), default=0)} of {expected[0].rows} rows")
@@ -97,31 +100,50 @@ def _copy(new: Any, store: Any, name: str) -> Tally:
     return _tally(layer)
 
 
-def merge_into(scratch: Path, target: Path, name: str) -> None:
-    """Add or replace one layer, in one transaction."""
-    with _failing(target) as errors:
-        source, store = _opened(scratch), _opened(target, update=True)
-        if store.StartTransaction():
+@contextmanager
+def transaction(path: Path) -> Iterator[Any]:
+    """Yield a GeoPackage as an OGR dataset. All that is done to it is kept, or nothing."""
+    with failing(path) as errors:
+        file = opened(path, update=True)
+        if file.StartTransaction():
             raise RuntimeError("another program is writing to it")
         try:
-            if _copy(source.GetLayer(0), store, name) != _tally(source.GetLayer(0)) or errors:
-                raise RuntimeError("some rows are missing")
-            if store.CommitTransaction():
+            yield file
+            if errors or file.CommitTransaction():
                 raise RuntimeError("the change cannot be committed")
         except BaseException:
-            store.RollbackTransaction()
+            file.RollbackTransaction()
             raise
         finally:
-            del store
+            # Whoever still holds the dataset must not keep the file open.
+            file.Release()
+
+
+def merge_into(scratch: Path, target: Path, name: str, style: str | None) -> None:
+    """Add or replace one layer."""
+    with transaction(target) as store:
+        source = opened(scratch)
+        if _copy(source.GetLayer(0), store, name) != _tally(source.GetLayer(0)):
+            raise RuntimeError("some rows are missing")
+        if style:
+            store_style(store, name, style)
+
+
+def add_style(scratch: Path, name: str, style: str) -> None:
+    with transaction(scratch) as file:
+        store_style(file, name, style)
 
 
 def is_shared(path: Path, name: str) -> bool:
-    """Whether a GeoPackage is open somewhere, or has a table but this layer's: a layer, a raster, styles, a project."""
+    """Whether a GeoPackage is open somewhere, or has a table but this layer's: a layer, a raster, a user's style."""
     if not path.is_file():
         return False
     try:
         with closing(sqlite3.connect(path, timeout=10)) as database:
             found = database.execute("SELECT lower(name) FROM sqlite_master WHERE type IN ('table', 'view')").fetchall()
+            foreign = "SELECT 1 FROM layer_styles WHERE styleName IS NOT ?"
+            if (STYLE_TABLE,) in found and not database.execute(foreign, [STYLE_NAME]).fetchone():
+                found.remove((STYLE_TABLE,))
     except sqlite3.OperationalError as error:
         raise OutputError(f"Cannot write {path}: {error}. It is as it was.") from error
     except sqlite3.DatabaseError:

@@ -25,7 +25,8 @@ from ...algorithms.base.errors import OutputError
 from ...algorithms.formats.outputs.atomic import move_in, not_whole, staged, write_text
 from .destinations import Destination
 from .features import WGS84, geometry_of, make_feature, make_fields, outline_of, plain_value
-from .geopackage import Tally, check_whole, is_shared, layer_names, merge_into
+from .geopackage import Tally, add_style, check_whole, is_shared, layer_names, merge_into
+from .stored_style import style_text
 
 _WORKBOOKS = (".xlsx", ".ods")
 _MAX_CELL = 32_767
@@ -40,6 +41,7 @@ class NewLayer:
     features: Iterable[QgsFeature]
     shape: Any
     crs: QgsCoordinateReferenceSystem
+    style: str | None = None
 
     @property
     def is_spatial(self) -> bool:
@@ -136,9 +138,12 @@ def write_layer(destination: Destination, layer: NewLayer) -> str:
         layer = _in_lonlat(layer)
     with staged(path) as scratch:
         _write(scratch, destination, layer)
+        style = style_text(layer.style, layer.fields, layer.shape) if layer.style and suffix == ".gpkg" else None
         if suffix == ".gpkg" and is_shared(path, destination.layer):
-            merge_into(scratch, path, destination.layer)
+            merge_into(scratch, path, destination.layer, style)
         else:
+            if style:
+                add_style(scratch, destination.layer, style)
             journals = [f"{scratch.name}-{kind}" for kind in ("wal", "shm", "journal")]
             move_in(scratch, [*journals, *(scratch.stem + end for end in _SIDECARS.get(suffix, ()))])
     several = suffix == ".gpkg" and len(layer_names(path) or ()) > 1

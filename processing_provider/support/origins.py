@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import cache
 
 from qgis.core import QgsGeometry, QgsWkbTypes
 from rasterio.crs import CRS
@@ -12,8 +13,10 @@ from rasterio.crs import CRS
 from ...algorithms.base import grid as grids
 from ...algorithms.base.account import Account
 from ...algorithms.base.errors import InputError, UnknownUnitError
+from ...algorithms.base.marker import is_marker
 from ...algorithms.base.plume import Plume
 from ...algorithms.formats.enhancement.raster import EnhancementRaster
+from ...algorithms.formats.stored.links import found_from, with_files_found
 from ...algorithms.formats.tables.plume_table import plumes_of
 from ...algorithms.workflows.plumes.recorded import held_to_scene, recorded_reading
 from ...algorithms.workflows.plumes.settings import Settings
@@ -47,13 +50,19 @@ def _at_geometry(plume: Plume, geometry: QgsGeometry, crs: CRS, lon: float, lat:
 def plumes_of_rows(rows: Rows, centres: bool = False) -> list[Plume]:
     """Points give origins and polygons outlines. With `centres`, a polygon without an origin gives its own."""
     plumes = list(plumes_of(rows.table, _geometry_kind(rows)))
+    if rows.folder:
+        find = cache(lambda path: found_from(path, str(rows.folder)))
+        plumes = [with_files_found(plume, find) for plume in plumes]
     if _geometry_kind(rows) and not rows.crs.isValid():
         raise InputError(f"{rows.table.name} has no CRS. Assign it one (Vector > Data Management).")
     points = {}
     for row, geometry in enumerate(rows.geometries):
         if geometry.isEmpty():
             continue
-        plumes[row] = replace(plumes[row], outline=outline_of(geometry, rows.crs))
+        outline = outline_of(geometry, rows.crs)
+        if outline and is_marker(outline, plumes[row]):
+            continue
+        plumes[row] = replace(plumes[row], outline=outline)
         if plumes[row].outline is None or (centres and plumes[row].origin is None):
             centre = geometry.centroid()
             point = geometry.boundingBox().center() if centre.isEmpty() else centre.asPoint()

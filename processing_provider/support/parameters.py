@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from qgis.core import (
@@ -34,6 +34,7 @@ RETRIEVAL_OUTPUTS = {
     "BEYOND_TABLE": "Pixels beyond the absorption table",
     "SCREENED_SHARE": "Share of the pixels that were screened",
 }
+_TOPICS = {"read": "Raster", "mask": "Mask", "ring": "Background", "rate": "Rate"}
 _FILE_OPTIONS = ("calibration", "pod_model", "wind_file")
 
 
@@ -60,9 +61,10 @@ def number(
 
 
 def choice(
-    name: str, label: str, help: str, choices: Sequence[str], default: str | None, advanced: bool = False
+    name: str, label: str, help: str, choices: Mapping[str, str], default: str | None, advanced: bool = False
 ) -> Any:
     parameter = QgsProcessingParameterEnum(name, label, list(choices), False, default, default is None, True)
+    parameter.setMetadata({"widget_wrapper": {"class": f"{__package__}.choice_widget.ChoiceWidget", "labels": choices}})
     # The terminal's own help asks for a number, which static choices refuse.
     return described(parameter, f"{help} One of these words: {', '.join(choices)}.", advanced)
 
@@ -85,7 +87,9 @@ def switch(name: str, label: str, help: str, default: bool = False, advanced: bo
 
 
 def _of_option(name: str, spec: Option) -> Any:
-    words = name.upper(), spec.label, spec.help
+    # A dialog has one list for all that is advanced, so each says what it belongs to.
+    topic = _TOPICS.get(spec.step) if spec.advanced else None
+    words = name.upper(), f"{topic} · {spec.label}" if topic else spec.label, spec.help
     if spec.choices:
         return choice(*words, spec.choices, spec.default, spec.advanced)
     if spec.kind is bool:
@@ -97,10 +101,15 @@ def _of_option(name: str, spec: Option) -> Any:
     return number(*words, spec.default, spec.low or 0, spec.high or 1e9, spec.kind is int, spec.advanced)
 
 
-def of_options(settings: type, *steps: str, advanced: bool | None = None) -> list[Any]:
-    """The parameters for a settings class: all, or those of some steps. `advanced` overrides each one's own."""
-    specs = options_of(settings, *steps)
-    return [_of_option(name, overridden(spec, {"advanced": advanced})) for name, spec in specs.items()]
+def of_options(settings: type, *steps: str, advanced: bool | None = None, main: Collection[str] = ()) -> list[Any]:
+    """The parameters for a settings class: all, or those of some steps.
+
+    `advanced` overrides each one's own, and those in `main` are in sight in any case.
+    """
+    return [
+        _of_option(name, overridden(spec, {"advanced": False if name in main else advanced}))
+        for name, spec in options_of(settings, *steps).items()
+    ]
 
 
 def enhancement(name: str = "INPUT", optional: bool = False, purpose: str = "") -> list[Any]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from ...algorithms.base.errors import InputError
-from ...algorithms.base.units import UNITS
+from ...algorithms.base.units import UNIT_LABELS
 from ...algorithms.workflows.plumes.settings import Settings
 from . import parameters as p
 from .run import Run
@@ -18,7 +18,14 @@ def field_parameters() -> list[Any]:
     help = "A noise-free plume of your own, such as an LES field, in place of the puff model."
     return [
         p.product("Own plume field", help, "FIELD", optional=True),
-        p.choice("FIELD_UNITS", "Field's unit", "auto reads it from the file.", ("auto", *UNITS), "auto", True),
+        p.choice(
+            "FIELD_UNITS",
+            "Field's unit",
+            "auto reads it from the file.",
+            {"auto": "As the file says"} | UNIT_LABELS,
+            "auto",
+            True,
+        ),
         p.number("FIELD_RATE", "Field's rate (kg/h)", "The rate that it was simulated with.", low=1e-6, advanced=True),
         p.described(p.point("FIELD_ORIGIN", "Field's source", ""), "Its source, as x,y [EPSG:n].", advanced=True),
     ]

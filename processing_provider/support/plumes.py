@@ -6,9 +6,10 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsWkbTypes
+from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform, QgsGeometry, QgsWkbTypes
 
 from ...algorithms.base.account import Account
+from ...algorithms.base.marker import marker_of
 from ...algorithms.base.plume import FIELDS, ORIGIN_FIELDS, Plume
 from ...algorithms.base.rounding import with_error
 from ...algorithms.base.scene import SceneSource
@@ -17,7 +18,7 @@ from ...algorithms.science.vetting.checks import flag_words
 from ...algorithms.workflows.plumes.images import ProbabilityMaps, write_segmented
 from ...algorithms.workflows.plumes.rows import require_one
 from .carried import carried_fields
-from .features import crs_of, geometry_of, make_feature, make_fields
+from .features import WGS84, crs_of, geometry_of, make_feature, make_fields, transformed
 from .run import Run
 from .tables import Rows
 
@@ -53,6 +54,10 @@ def _logged(run: Run, plumes: Iterable[Plume]) -> Iterator[Plume]:
     run.log(", ".join(f"{count} {status}" for status, count in counts.items()))
 
 
+def _geometry(plume: Plume, from_lonlat: QgsCoordinateTransform) -> QgsGeometry:
+    return geometry_of(plume.outline) if plume.outline else transformed(geometry_of(marker_of(plume)), from_lonlat)
+
+
 def write_plumes(
     run: Run,
     plumes: Iterable[Plume],
@@ -68,8 +73,9 @@ def write_plumes(
         replaced = [name for field, name in own_columns(rows.table).items() if field in ours and field.startswith(name)]
         carried = carried_fields(rows, FIELDS, replaced)
     fields = make_fields({}, [*make_fields(FIELDS), *carried.values()])
+    from_lonlat = QgsCoordinateTransform(QgsCoordinateReferenceSystem(WGS84), crs, run.context.transformContext())
     features = (
-        make_feature(fields, [*plume.as_row().values(), *(row[n] for n in carried)], geometry_of(plume.outline))
+        make_feature(fields, [*plume.as_row().values(), *(row[n] for n in carried)], _geometry(plume, from_lonlat))
         for plume, row in zip(_logged(run, plumes), extras)
     )
     run.write_features("OUTPUT", fields, features, QgsWkbTypes.Type.MultiPolygon, crs, "plumes")

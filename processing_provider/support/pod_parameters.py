@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from ...algorithms.base.units import UNITS
-from ...algorithms.science.pod.models import LIMITS, LINKS, MAX_BOOTSTRAP, PREDICTORS, PRESETS
+from ...algorithms.base.units import UNIT_LABELS
+from ...algorithms.science.pod.models import LIMITS, LINKS, MAX_BOOTSTRAP, PREDICTORS, PRESET_LABELS
 from . import parameters as p
 
 _PARTS = {"": "(kg/h)", "_SD": "1σ", "_LOW": "lower bound", "_HIGH": "upper bound"}
@@ -15,7 +15,7 @@ LIMIT_OUTPUTS = {name + part: f"{name} {label}" for name in LIMITS for part, lab
 def model(prefix: str = "", label: str = "PoD") -> list[Any]:
     return [
         p.file(f"{prefix}MODEL", f"{label} model", "A file from fitpod or simulatepod."),
-        p.choice(f"{prefix}PRESET", f"{label} preset", "A published model, if no file is given.", [*PRESETS], None),
+        p.choice(f"{prefix}PRESET", f"{label} preset", "A published model, if no file is given.", PRESET_LABELS, None),
     ]
 
 
@@ -29,7 +29,7 @@ def noise(name: str = "NOISE", label: str = "Noise") -> Any:
 
 def noise_units() -> Any:
     help = "Empty: as the noise field says, such as noise_ppb; else mol_m2."
-    return p.choice("NOISE_UNITS", "Unit of the noise", help, UNITS, None)
+    return p.choice("NOISE_UNITS", "Unit of the noise", help, UNIT_LABELS, None)
 
 
 def resolution(name: str = "RESOLUTION", label: str = "Resolution (m)") -> Any:

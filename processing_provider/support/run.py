@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import threading
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 from typing import Any, Callable, TypeVar
 
 from qgis.core import (
@@ -123,10 +124,12 @@ class Run:
             Option(definition.description(), "", int if whole else float, *limits).check(name, raw)
             return int(raw) if whole else raw
         if definition.type() == "boolean":
-            Option(definition.description(), "", str, choices=tuple(_BOOLEANS)).check(name, str(raw).lower())
+            Option(definition.description(), "", str, choices=dict.fromkeys(_BOOLEANS, "")).check(
+                name, str(raw).lower()
+            )
             return _BOOLEANS[str(raw).lower()]
         if definition.type() == "enum":
-            Option(definition.description(), "", str, choices=tuple(definition.options())).check(name, raw)
+            Option(definition.description(), "", str, choices=dict.fromkeys(definition.options(), "")).check(name, raw)
         return str(raw)
 
     def required(self, name: str) -> Any:
@@ -163,7 +166,7 @@ class Run:
     def raster_output(self, name: str, style: str | None = "enhancement") -> str:
         """Where to write a raster."""
         path = self._written[name] = self.get("OutputLayer", name)
-        style_on_load(self.context, path, style)
+        self._present(name, path, style)
         return path
 
     def write_texts(self, **makers: Callable[[], str | Iterable[str]]) -> None:
@@ -194,14 +197,35 @@ class Run:
         if destination := self.destination(name):
             from .layer_files import NewLayer, write_layer
 
-            target = write_layer(destination, NewLayer(fields, features, shape, crs))
+            target = write_layer(destination, NewLayer(fields, features, shape, crs, style))
             self._load_on_completion(name, target)
         else:
             sink, target = self.get("Sink", name, fields, shape, crs)
             if not (all(sink.addFeature(feature) for feature in features) and sink.flushBuffer()):
                 raise OutputError(f"Cannot write {target}: {sink.lastError()}. Choose another path or format.")
         self._written[name] = target
-        style_on_load(self.context, target, style)
+        self._present(name, target, style)
+
+    def _scene_name(self) -> str | None:
+        """That of the raster or folder that the run works on."""
+        for name in ("INPUT", "FOLDER"):
+            if self.given(name) and self.algorithm.parameterDefinition(name).type() in ("raster", "file"):
+                path, project = self.raster_path(name), self.context.project()
+                loaded = (one for one in (project.mapLayers().values() if project else ()) if one.source() == path)
+                layer = next(loaded, None) if path else self.layer(name)
+                return layer.name() if layer else Path(path or "").stem
+        return None
+
+    def _present(self, name: str, target: str, style: str | None) -> None:
+        """Name and style an output that QGIS will load, unless the user has named it."""
+        if not self.context.willLoadLayerOnCompletion(target):
+            return
+        details = self.context.layerToLoadOnCompletionDetails(target)
+        label = self.algorithm.parameterDefinition(name).description()
+        if details.name in ("", label, name) and (scene := self._scene_name()):
+            details.name = f"{scene} {label[0].lower()}{label[1:]}"
+        if style:
+            style_on_load(details, style)
 
     def destination(self, name: str) -> Destination | None:
         """A layer's file. None where QGIS is to write it: to memory or a database, or appended to another layer."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import QgsProcessingContext, QgsProcessingLayerPostProcessorInterface
+from qgis.core import QgsProcessingLayerPostProcessorInterface
 
 
 class _Styler(QgsProcessingLayerPostProcessorInterface):
@@ -13,16 +13,16 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
         self.style = style
 
     def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
-        from .styles import STYLES
+        from .layer_styles import LAYER_STYLES
+        from .raster_styles import RASTER_STYLES
 
-        STYLES[self.style](layer)
+        (LAYER_STYLES | RASTER_STYLES)[self.style](layer)
 
 
 # QGIS holds only the C++ half of a post-processor; unreferenced, the Python half would be collected.
 _alive: list[_Styler] = []
 
 
-def style_on_load(context: QgsProcessingContext, target: str, style: str | None) -> None:
-    if style and context.willLoadLayerOnCompletion(target):
-        _alive.append(_Styler(style))
-        context.layerToLoadOnCompletionDetails(target).setPostProcessor(_alive[-1])
+def style_on_load(details: Any, style: str) -> None:
+    _alive.append(_Styler(style))
+    details.setPostProcessor(_alive[-1])

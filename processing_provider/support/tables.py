@@ -36,7 +36,7 @@ from ...algorithms.base.unit_grammar import words_of
 from ...algorithms.formats.tables.plume_table import is_ours
 from ...algorithms.formats.tables.spreadsheets import TABLE_SUFFIXES, read_table
 from .features import WGS84, make_feature, make_field, make_fields, plain_value
-from .run import Run
+from .run import Run, layer_file
 
 _CODE_WORDS = set("id no nr number code name site well pad api version label tag ref lease section note source".split())  # noqa: SIM905
 _UNIT_PARAMETERS = {"speed": "WIND_UNITS", "rate": "RATE_UNITS"}
@@ -53,6 +53,7 @@ class Rows:
     ids: Sequence[int] = ()  # of a layer's features, before any filter
     filtered_out: int = 0
     shown_as: Sequence[str] = ()  # the names in QGIS's own reading of the file, which its dialog offers
+    folder: str | None = None  # of the file, which its rows' paths may start from
 
     def screen(self) -> Screen:
         return Screen(len(self.table), self.filtered_out)
@@ -75,7 +76,8 @@ class Rows:
         """These rows, some of them several times, with new geometries."""
         columns = {name: [cells[row] for row in rows] for name, cells in self.table.columns.items()}
         table = replace(self.table, columns=columns, lines=[self.table.lines[row] for row in rows])
-        return replace(self, table=table, values=[self.values[row] for row in rows], geometries=geometries)
+        values, ids = [self.values[row] for row in rows], [self.ids[row] for row in rows if self.ids]
+        return replace(self, table=table, values=values, geometries=geometries, ids=ids)
 
     def select(self, keep: Sequence[bool]) -> Rows:
         values, geometries = list(compress(self.values, keep)), list(compress(self.geometries, keep))
@@ -176,9 +178,20 @@ def _with_file_units(run: Run, name: str, rows: Rows) -> Rows:
     return rows
 
 
+def _rows_behind(layer: QgsVectorLayer, wanted: Sequence[str]) -> Rows | None:
+    """None unless the layer is a whole CSV or xlsx file."""
+    joined, path = layer.fields().count() != layer.dataProvider().fields().count(), layer_file(layer)
+    changed = joined or layer.subsetString() or layer.isModified() or layer.isSpatial()
+    if changed or Path(path).suffix.lower() not in TABLE_SUFFIXES:
+        return None
+    sheet = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("layerName")
+    rows, shown = rows_of_table(read_table(path, wanted, sheet, _chosen_encoding(layer))), layer.fields().names()
+    return replace(rows, shown_as=shown) if len(shown) == len(rows.table.columns) else rows
+
+
 def _rows_of_file(run: Run, name: str, wanted: Sequence[str]) -> Rows | None:
     """None unless the parameter stands for a whole CSV or xlsx file."""
-    path, sheet, shown, encoding = run.input_file(name), None, [], None
+    path = run.input_file(name)
     if not path or Path(path).suffix.lower() not in TABLE_SUFFIXES:
         return None
     if not run.existing_file(name) and isinstance(layer := run.layer(name), QgsVectorLayer):
@@ -186,13 +199,14 @@ def _rows_of_file(run: Run, name: str, wanted: Sequence[str]) -> Rows | None:
         partial = isinstance(raw, QgsProcessingFeatureSourceDefinition) and (
             raw.selectedFeaturesOnly or raw.featureLimit >= 0 or getattr(raw, "filterExpression", "")
         )
-        joined = layer.fields().count() != layer.dataProvider().fields().count()
-        if partial or joined or layer.subsetString() or layer.isModified() or layer.isSpatial():
-            return None
-        sheet = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("layerName")
-        shown, encoding = layer.fields().names(), _chosen_encoding(layer)
-    rows = rows_of_table(read_table(path, wanted, sheet, encoding))
-    return replace(rows, shown_as=shown) if len(shown) == len(rows.table.columns) else rows
+        return None if partial else _rows_behind(layer, wanted)
+    return rows_of_table(read_table(path, wanted))
+
+
+def rows_of_layer(layer: QgsVectorLayer, request: Request | None = None) -> Rows:
+    """Outside a run."""
+    rows = None if request else _rows_behind(layer, ("plume_id", "origin_lon", "lon"))
+    return with_stored_polygons(rows or rows_of_source(layer, request))
 
 
 def _as_booleans(rows: Rows, used: Collection[str]) -> list[list[Any]]:
@@ -254,7 +268,8 @@ def load_rows(run: Run, name: str = "INPUT", hints: Sequence[str] = ()) -> Rows:
     if not len(rows.table):
         raise InputError(f"{rows.table.name} has no rows. Check the layer, its filter and its selection.")
     given = {kind: run.value(parameter) for kind, parameter in _UNIT_PARAMETERS.items() if run.given(parameter)}
-    rows = with_stored_polygons(replace(rows, table=replace(rows.table, given_units=given)))
+    folder = str(Path(path).absolute().parent) if (path := run.input_file(name)) else None
+    rows = with_stored_polygons(replace(rows, table=replace(rows.table, given_units=given), folder=folder))
     run.accounts.append((rows.table.name, rows.table.account))
     if name == "INPUT" and run.given("FILTER"):
         rows = _filtered(run, rows, run.value("FILTER"))

@@ -125,7 +125,7 @@ def test_batch_through_qgis_process_then_a_report(cli, run, tmp_path):
     assert (
         run("report", INPUT=tmp_path / "plumes.gpkg", **outputs)["EXPORTED"] == len(rows(tmp_path / "r.geojson")) == 9
     )
-    assert (tmp_path / "r.html").read_text().count("<img") == 9 + 3
+    assert (tmp_path / "r.html").read_text().count("<img") == 1 + 3 + 9
 
 
 def test_batch_of_a_folder_keeps_the_sites_fields(run, tmp_path):

@@ -2,11 +2,8 @@
 
 import math
 import os
-import sqlite3
 import sys
 import threading
-import traceback
-from contextlib import closing
 from pathlib import Path
 
 from qgis import utils
@@ -16,6 +13,7 @@ from qgis.core import (
     QgsProcessingAlgRunnerTask,
     QgsProcessingContext,
     QgsProcessingFeedback,
+    QgsProcessingModelAlgorithm,
     QgsProject,
     QgsRasterLayer,
     QgsRasterRange,
@@ -25,14 +23,14 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QAction
+from qgis.PyQt.QtWidgets import QAction, QComboBox
 
 sys.path.insert(0, os.environ["TESTS"])
 
 from plumeworks.algorithms import analyze
 from plumeworks.algorithms.formats.weather.wind_source import WindSource
 from support import scenes, weather
-from support.desktop import Driver, drive
+from support.desktop import Driver, run_scenarios, stored
 from support.processing import point, write_geojson
 
 WORK = Path(os.environ["WORK"])
@@ -60,10 +58,7 @@ def picked(d, lonlat=scenes.ORIGIN):
 
 
 def saved(d):
-    """Read past QGIS, so this is what a crash would leave."""
-    with closing(sqlite3.connect(d.dock.verdicts.store_path)) as database:
-        database.row_factory = sqlite3.Row
-        return [dict(row) | {"geom": None} for row in database.execute("SELECT * FROM plumes")]
+    return stored(d.desk.ledger.store().path)
 
 
 def command(d):
@@ -77,6 +72,9 @@ def real_emit_plume_from_click_to_row(d):
     load(d, Path(os.environ["EMIT"]), wind=6.05)
     assert d["sceneInfo"].text().startswith("ppm·m · EMIT") and not d["units"].isVisible()
     plume = picked(d, (113.26868, 37.9598))
+    shader, values = d["scene"].currentLayer().renderer().shader(), scenes.read(os.environ["EMIT"])[0]
+    assert sum(shader.shade(float(value))[-1] > 200 for value in values[values > -9999]) == 630
+    assert d["scene"].currentLayer().legendSymbologyItems()[-1][0].endswith("ppm·m")
     assert d["rate"].text() == f"{round(plume.rate_kg_h, -2):.0f} ± {round(plume.rate_sd_kg_h, -2):.0f} kg/h"
     assert "cut to its plume" in d["flags"].text()
     QTest.keyClicks(d["note"], "vent shaft")
@@ -91,7 +89,7 @@ def live_changes_equal_analyze_and_stale_ones_are_dropped(d):
     d["method"].setCurrentIndex(d["method"].findData("carbonmapper"))
     for threshold in (5, 4, 3):
         d["threshold"].setValue(threshold)
-    d["background"].setCurrentText("on")
+    d["background"].setCurrentText("On")
     d["windSpeed"].setValue(4.5)
     assert not d["accept"].isEnabled(), "a number that is being replaced cannot be saved"
     expected = analyze(SCENE, origin, 4.5, "carbonmapper", threshold=3, background="on")
@@ -111,7 +109,7 @@ def the_comparison_runs_again_only_for_a_change_that_affects_it(d):
     load(d)
     picked(d)
     d.wait(lambda: "kg/h" in d["rate_ghgsat"].text())
-    before, pool = d["rate_ghgsat"].text(), d.session._comparison._worker._pool
+    before, pool = d["rate_ghgsat"].text(), d.desk.bench._comparison._worker._pool
     # With its thread held up, only the comparison that was kept can be shown.
     release = threading.Event()
     pool.submit(release.wait, 30)
@@ -130,7 +128,7 @@ def the_mass_balance_is_preselected_only_without_a_calibration(d):
         assert d["method"].currentData() == method
     d["windSpeed"].setValue(3)
     d.dock.findChild(QAction, "windMast").trigger()
-    d.session.pick(*scenes.ORIGIN)
+    d.desk.navigation.pick(*scenes.ORIGIN)
     assert d.result().rate_sd_kg_h == analyze(path, scenes.ORIGIN, 3, "massbalance", wind_mast=True).rate_sd_kg_h
     d.wait(lambda: "kg/h" in d["rate_massbalance"].text())
     assert d["rate_massbalance"].text() == d["rate"].text()
@@ -145,7 +143,7 @@ def the_layers_crs_and_nodata_reach_the_command(d):
     d["scene"].setLayer(QgsProject.instance().addMapLayer(layer))
     layer.dataProvider().setUserNoDataValue(1, [QgsRasterRange(7777, 7777)])
     d["windSpeed"].setValue(3)
-    d.session.pick(*scenes.ORIGIN)
+    d.desk.navigation.pick(*scenes.ORIGIN)
     assert d.result().flags == "gaps" and d["saved"].textFormat() == Qt.TextFormat.PlainText
     return command(d)
 
@@ -155,20 +153,22 @@ def a_store_of_release_1_0_0_takes_new_plumes(d):
     options = QgsVectorFileWriter.SaveVectorOptions()
     options.layerName = "plumes"
     context = QgsProject.instance().transformContext()
-    QgsVectorFileWriter.writeAsVectorFormatV3(record, d.dock.verdicts.store_path, context, options)
+    QgsVectorFileWriter.writeAsVectorFormatV3(record, str(d.desk.ledger.store().path), context, options)
     (old,) = saved(d)
-    load(d)
+    load(d, scenes.write(WORK / "later.tif", VALUES, acquisition_time="2023-07-01T17:45:00Z"))
     d["method"].setCurrentIndex(d["method"].findData("carbonmapper"))
     picked(d)
     d["accept"].click()
     first, second = saved(d)
-    assert {name: first[name] for name in old} == old and "elevation" in second["message_parts"]
+    kept = {name: value for name, value in old.items() if name != "source_id" or value}
+    assert {name: first[name] for name in kept} == kept and "elevation" in second["message_parts"]
 
 
 def it_asks_only_for_what_is_missing(d):
     load(d, scenes.write(WORK / "bare.tif", VALUES / 8, units=None), wind=-1)
     assert d["units"].isVisible()
     d["units"].setCurrentIndex(d["units"].findData("ppb"))
+    d["method"].setCurrentIndex(d["method"].findData("massbalance"))
     QTest.keyClicks(d["coordinates"], f"{scenes.ORIGIN[1]:.6f} N {-scenes.ORIGIN[0]:.6f} W")
     QTest.keyClick(d["coordinates"], Qt.Key.Key_Return)
     assert d.result().pixels > 100 and "wind" in d["rate"].text() and not d["accept"].isEnabled()
@@ -180,7 +180,7 @@ def it_asks_only_for_what_is_missing(d):
     d.iface.addRasterLayer(str(scenes.write(WORK / "photo.tif", VALUES[None].repeat(3, 0).astype("u1"))), "photo")
     assert d["scene"].currentLayer().name() == "bare"
     d.iface.addRasterLayer(str(SCENE), "next")
-    assert d["scene"].currentLayer().name() == "next" and "another scene" in d["windSource"].text()
+    assert d["scene"].currentLayer().name() == "next" and d["windSpeed"].text() == "speed?"
 
 
 def edits_undo_save_and_restore(d):
@@ -206,8 +206,8 @@ def edits_undo_save_and_restore(d):
     d["threshold"].setValue(2)
     assert 0 < d.result().pixels < cut.pixels, "a new mask keeps the cut"
     d["reject"].click()
-    rows = [(row["plume_id"], row["review"], row["edited"], row["rate_kg_h"]) for row in saved(d)]
-    assert rows == [("1", "rejected", 1, None), ("2", "not_quantified", 0, None)]
+    rows = [(row["source_id"], row["review"], row["edited"], row["rate_kg_h"]) for row in saved(d)]
+    assert rows == [("PW-0001", "rejected", 1, None), ("PW-0002", "not_quantified", 0, None)]
     return copied
 
 
@@ -246,8 +246,8 @@ def a_saved_plume_brings_its_scene(d):
 
 def wind_from_a_file_and_a_detection_limit(d):
     load(d)
-    d["pod_preset"].setCurrentText("ghgsat")
-    d.dock.winds.look_up(WindSource(str(weather.era5(WORK / "era5.nc"))))
+    d["pod_preset"].setCurrentIndex(d["pod_preset"].findData("ghgsat"))
+    d.dock.winds.source_chosen.emit(WindSource(str(weather.era5(WORK / "era5.nc"))))
     picked(d, scenes.lonlat(30, 30))
     d.wait(lambda: d.result().q90_kg_h)
     before, after = (math.hypot(*weather.model_wind(hour, *d.result().origin)) for hour in (17, 18))
@@ -273,12 +273,12 @@ def another_layer_in_the_geopackage_is_kept(d):
 
     origins = write_geojson(WORK / "wells.geojson", [(point(scenes.ORIGIN), {})])
     processing.run(
-        "native:savefeatures", {"INPUT": str(origins), "OUTPUT": d.dock.verdicts.store_path, "LAYER_NAME": "wells"}
+        "native:savefeatures", {"INPUT": str(origins), "OUTPUT": str(d.desk.ledger.store().path), "LAYER_NAME": "wells"}
     )
     load(d)
     picked(d)
     d["accept"].click()
-    assert len(saved(d)) == QgsVectorLayer(f"{d.dock.verdicts.store_path}|layername=wells").featureCount() == 1
+    assert len(saved(d)) == QgsVectorLayer(f"{str(d.desk.ledger.store().path)}|layername=wells").featureCount() == 1
 
 
 def repeated_background_runs(d):
@@ -302,6 +302,27 @@ def every_dialog_opens_with_usable_defaults(d):
         dialog.close()
         if values:
             assert QgsRasterLayer(processing.run(algorithm.id(), values)["OUTPUT"]).isValid()
+
+
+def choices_keep_their_ids_in_the_dialog_the_batch_and_the_modeler(d):
+    import processing
+    from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
+    from processing.modeler.ModelerParametersDialog import ModelerParametersDialog
+
+    registry = QgsApplication.processingRegistry()
+    dialog = processing.createAlgorithmDialog("plumeworks:mask", {"METHOD": "prisma"})
+    (box,) = (one for one in dialog.findChildren(QComboBox) if one.currentText() == "PRISMA, EnMAP")
+    box.setCurrentText("Mass balance")
+    assert dialog.mainWidget().wrappers["METHOD"].parameterValue() == "massbalance"
+    batch = BatchAlgorithmDialog(registry.createAlgorithmById("plumeworks:mask"))
+    assert "auto" in [wrapper.parameterValue() for wrapper in batch.mainWidget().wrappers[0] if wrapper]
+    step = ModelerParametersDialog(registry.createAlgorithmById("plumeworks:simulate"), QgsProcessingModelAlgorithm())
+    (box,) = (one for one in step.findChildren(QComboBox) if one.findText("landsat8") > 0)
+    assert box.itemDelegate().displayText("landsat8", box.locale()) == "Landsat 8: landsat8"
+    box.setCurrentText("landsat8")
+    assert step.createAlgorithm().parameterSources()["SENSOR"][0].staticValue() == "landsat8"
+    for window in (dialog, batch, step):
+        window.close()
 
 
 def interruptions_are_harmless(d):
@@ -329,17 +350,4 @@ def interruptions_are_harmless(d):
     assert picked(Driver()).pixels
 
 
-def run_all(d):
-    outcomes = {}
-    for name in os.environ["SCENARIOS"].split():
-        d.iface.newProject()
-        d.dock.verdicts.set_store(str(WORK / f"{name}.gpkg"))
-        d["method"].setCurrentIndex(0)
-        try:
-            outcomes[name] = {"value": globals()[name](d)}
-        except Exception:
-            outcomes[name] = {"error": traceback.format_exc()}
-    return outcomes
-
-
-drive(run_all)
+run_scenarios(globals(), lambda d, name: d.desk.judging.choose_store(str(WORK / f"{name}.gpkg")))

@@ -2,6 +2,7 @@
 
 import json
 import re
+import shutil
 from pathlib import Path
 
 import pytest
@@ -11,9 +12,7 @@ from support.profile import Profile
 
 SCRIPT = Path(__file__).with_name("scenarios.py")
 SCENARIOS = [
-    name
-    for name in re.findall(r"^def (\w+)\(d\):", SCRIPT.read_text(), re.M)
-    if name not in ("saved", "command", "run_all")
+    name for name in re.findall(r"^def (\w+)\(d\):", SCRIPT.read_text(), re.M) if name not in ("saved", "command")
 ]
 
 
@@ -21,6 +20,7 @@ SCENARIOS = [
 def session(tmp_path_factory, data_folder):
     work = tmp_path_factory.mktemp("desktop")
     emit = next(data_folder.glob("emit/*CH4PLM*.tif"), "")
+    emit = emit and shutil.copy(emit, work)  # QGIS leaves its statistics beside a raster
     given = {"TESTS": SCRIPT.parents[1], "WORK": work, "EMIT": emit, "SCENARIOS": " ".join(SCENARIOS)}
     done = Profile(work / "profile").link(SCRIPT.parents[2]).desktop(SCRIPT, RESULT=work / "result.json", **given)
     assert done.returncode == 0, done.stderr

@@ -20,6 +20,7 @@ _RENAMED = {
     "plume_latitude": "origin_lat",
     "plume_longitude": "origin_lon",
     "datetime": "acquired",
+    "ipcc_sector": "ipcc_sector",
     "gsd": "pixel_m",
     "emission_auto": "rate_kg_h",
     "emission_uncertainty_auto": "rate_sd_kg_h",
@@ -28,13 +29,13 @@ _RENAMED = {
     "wind_direction_avg_auto": "wind_from_deg",
     "wind_source_auto": "wind_source",
 }
-_OURS = ("source_id", "method", "flags", "review", "note")
+_OURS = ("source_id", "method", "flags", "review", "note", "source_name")
 _COLUMNS = (*_RENAMED, "gas", "instrument", "platform", "plume_bounds", "provider", *_OURS)
 
 
 def detections(plumes: Iterable[Plume]) -> list[Plume]:
     """In Carbon Mapper's table every row is a plume, and an empty rate means "not quantified"."""
-    return [plume for plume in plumes if plume.status in ("ok", "flagged") and plume.review != "rejected"]
+    return [plume for plume in plumes if plume.is_detection]
 
 
 def _bounds(outline: Outline) -> list[float]:

@@ -81,4 +81,6 @@ def describe(layers: Layers, name: str, reading: Reading, account: Account) -> S
         gas_known=gas is not None,
         inputs=account.words,
         made_from=made_from,
+        radiance=tags.get("radiance") if made_from else None,
+        zeniths=(number_tag(tags, "sun_zenith") or 0.0, number_tag(tags, "view_zenith") or 0.0),
     )

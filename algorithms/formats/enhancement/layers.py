@@ -51,6 +51,7 @@ class Layers:
     band: int = 1
     label: str = ""  # the enhancement's name in the file
     name: str = ""  # the file's, which in an archive is the member's
+    albedo: tuple[str, int] | None = None  # the source and band by which GDAL opens it
 
 
 def _read_variable(variable: Variable, shown: Shown, box: Box) -> np.ndarray:
@@ -68,7 +69,8 @@ def _netcdf_layers(file: NetCDF, name: str, shown: Shown, account: Account) -> L
     account.say(f"variable {name}", *(f"{role} from {one.name}" for role, one in variables.items() if role != "values"))
     if shown.crs and CRS.from_user_input(shown.crs) != grid.crs:
         raise InputError(f"{file.path.name} lies on longitudes and latitudes, so it cannot be given another CRS.")
-    return Layers(grid, read, tags, Delivery(), name in _TOTAL_COLUMNS, label=name)
+    albedo = (f'NETCDF:"{file.path}":{variables["albedo"].raw.name}', 1) if "albedo" in variables else None
+    return Layers(grid, read, tags, Delivery(), name in _TOTAL_COLUMNS, label=name, albedo=albedo)
 
 
 def _values_band(name: str, labels: dict[int, str], reading: Reading, account: Account) -> int:
@@ -150,4 +152,6 @@ def open_layers(source: str, reading: Reading, account: Account, files: ExitStac
         f"band {band}{f' ({label})' * bool(label)}", *[f"error from band {roles.get('sigma')}"] * ("sigma" in roles)
     )
     account.say(*(f"{role} from {side.name}" for role, side in delivery.layers.items()))
-    return Layers(grid, read, tags, delivery, label.lower() in _TOTAL_COLUMNS, band, label, name)
+    albedo = (dataset.name, roles["albedo"]) if "albedo" in roles else None
+    albedo = (str(delivery.layers["albedo"]), 1) if "albedo" in delivery.layers else albedo
+    return Layers(grid, read, tags, delivery, label.lower() in _TOTAL_COLUMNS, band, label, name, albedo)

@@ -66,12 +66,22 @@ class EnhancementRaster(SceneSource):
             self.info = replace(self.info, gas="co2", gas_known=True)
 
     @property
-    def has_albedo(self) -> bool:
-        return "albedo" in self._layers.read
+    def albedo_source(self) -> tuple[str, int] | None:
+        """With its band."""
+        return self._layers.albedo
 
-    def read_albedo(self) -> np.ndarray:
-        check_window(*self.grid.shape)
-        return self._layers.read["albedo"](self.grid.box)
+    @property
+    def surface_bands(self) -> list[str]:
+        return [name for name in SURFACE_BANDS if name in self._layers.read]
+
+    def stored_values(self, box: Box) -> np.ndarray:
+        """In the file's own unit."""
+        return self._layers.read["values"](box)
+
+    @property
+    def is_cutout(self) -> bool:
+        small = math.prod(self.grid.shape) <= _MAX_CUTOUT_PIXELS
+        return bool(self._cutout(self._measurements(self.grid.box)) if small else self.info.cutout)
 
     @property
     def band(self) -> int:
@@ -118,7 +128,7 @@ class EnhancementRaster(SceneSource):
 
     def _measurements(self, box: Box) -> np.ndarray:
         """The values as stored, with NaN for fill."""
-        values = self._layers.read["values"](box)
+        values = self.stored_values(box)
         for fill in self._layers.delivery.fill:
             values[values == np.float32(fill)] = np.nan
         # Zeros are measurements in our own sparse retrieval, and in a provider's mask that has nodata around it.

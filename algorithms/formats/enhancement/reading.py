@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from ...base.options import check_options, option
 from ...base.shown import Shown
-from ...base.units import GASES, UNITS
+from ...base.units import GAS_LABELS, UNIT_LABELS
 
 __all__ = ["Reading"]
 
@@ -19,11 +19,17 @@ class Reading:
         "auto",
         "Unit of the raster",
         "auto reads it from the file, and stops if the file does not tell.",
-        choices=("auto", *UNITS),
+        choices={"auto": "As the file says"} | UNIT_LABELS,
         step="read",
         advanced=False,
     )
-    gas: str = option("auto", "Gas", "auto is methane unless the file says CO2.", choices=("auto", *GASES), step="read")
+    gas: str = option(
+        "auto",
+        "Gas",
+        "auto is methane unless the file says CO2.",
+        choices={"auto": "As the file says"} | GAS_LABELS,
+        step="read",
+    )
     band: int | None = option(
         None, "Band", "The band with the enhancement, in a stack.", kind=int, low=1, high=9999, step="read"
     )

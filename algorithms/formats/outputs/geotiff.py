@@ -40,6 +40,7 @@ def enhancement_tags(info: SceneInfo, **more: Any) -> dict[str, Any]:
         "CLIPPED": "yes" if info.clipped else None,
         "CUTOUT": info.cutout,
         "INPUTS": info.made_from,
+        "RADIANCE": info.radiance,
     } | more
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from ...base.errors import InputError
 from ...base.options import check_options, option
-from ...base.sensors import SWIR_BANDS
+from ...base.sensors import SENSORS, SWIR_BANDS
 
 __all__ = ["Acquisition"]
 
@@ -19,7 +19,7 @@ class Acquisition:
         "auto",
         "Sensor",
         "Needed for a plain band stack; a delivered product names its own.",
-        choices=("auto", *SWIR_BANDS),
+        choices={"auto": "As the product says"} | {name: SENSORS[name].label for name in SWIR_BANDS},
         step="bands",
         advanced=False,
     )

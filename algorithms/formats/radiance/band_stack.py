@@ -126,7 +126,7 @@ def _with_sun(product: BandProduct, stack: _Stack) -> BandProduct:
     day = match and parse_time("-".join(match.groups()))
     if product.sun_zenith is not None or product.time or not (day and node_hour):
         return product
-    (lon,), (lat,) = product.grid.lonlat(product.grid.width / 2, product.grid.height / 2)
+    lon, lat = product.grid.centre
     zenith = sun_zenith_deg(overpass_time(day, lon, lat, node_hour), lon, lat)
     return replace(product, sun_zenith=zenith, sun_from=f"its date, {day:%Y-%m-%d}, and the usual overpass time")
 

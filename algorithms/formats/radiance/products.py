@@ -69,8 +69,7 @@ def reader_of(product: ProductPath, kind: str) -> SensorReader | None:
 def _with_sun(product: T, grid: Grid) -> T:
     if product.sun_zenith is not None or product.time is None:
         return product
-    (lon,), (lat,) = grid.lonlat(grid.width / 2, grid.height / 2)
-    return replace(product, sun_zenith=sun_zenith_deg(product.time, lon, lat), sun_from="its time and place")
+    return replace(product, sun_zenith=sun_zenith_deg(product.time, *grid.centre), sun_from="its time and place")
 
 
 def _cube(product: ProductPath, shown: Shown) -> Cube:

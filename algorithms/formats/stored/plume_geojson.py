@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
+from ...base.marker import marker_of
 from ...base.plume import Plume
 from ..outputs.atomic import write_text
 
@@ -21,6 +22,10 @@ def feature_collection(features: Iterable[tuple[Any, dict[str, Any]]]) -> Iterat
     yield "\n]}\n"
 
 
+def _geometry(plume: Plume) -> dict[str, Any] | None:
+    shape = plume.outline.in_lonlat() if plume.outline else marker_of(plume)
+    return shape.__geo_interface__ if shape else None
+
+
 def write_plume_geojson(path: str | Path, plumes: Iterable[Plume]) -> None:
-    features = ((plume.outline and plume.outline.in_lonlat().__geo_interface__, plume.as_row()) for plume in plumes)
-    write_text(path, feature_collection(features))
+    write_text(path, feature_collection((_geometry(plume), plume.as_row()) for plume in plumes))

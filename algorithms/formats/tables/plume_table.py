@@ -24,7 +24,7 @@ from .time_columns import find_times
 
 __all__ = ["is_ours", "own_columns", "plumes_of"]
 
-_AS_NAMED = ("plume_id", "note")
+_AS_NAMED = ("plume_id", "note", "source_name", "ipcc_sector")
 
 
 def is_ours(table: Table) -> bool:

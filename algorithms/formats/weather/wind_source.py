@@ -9,7 +9,7 @@ from ...base.options import check_options, option
 from ...base.times import parse_time, parse_zone
 from ...base.unit_grammar import given_unit
 
-__all__ = ["OPEN_METEO_TERMS", "SERVICES", "Network", "WindSource"]
+__all__ = ["OPEN_METEO_TERMS", "SERVICES", "SERVICE_LABELS", "Network", "WindSource"]
 
 # Choice: (endpoint, Open-Meteo's name for the model).
 SERVICES = {
@@ -17,6 +17,7 @@ SERVICES = {
     "open_meteo_ifs": ("https://archive-api.open-meteo.com/v1/archive", "ecmwf_ifs"),
     "open_meteo_hrrr": ("https://historical-forecast-api.open-meteo.com/v1/forecast", "ncep_hrrr_conus"),
 }
+SERVICE_LABELS = {"open_meteo_era5": "ERA5", "open_meteo_ifs": "ECMWF's IFS", "open_meteo_hrrr": "HRRR (United States)"}
 OPEN_METEO_TERMS = (
     "Weather data by Open-Meteo.com, under CC BY 4.0. Its free service is for non-commercial use only, up to "
     "10,000 calls a day. Each origin's place and date are sent to it."
@@ -41,9 +42,10 @@ class WindSource:
         "ERA5, GEOS-FP, HRRR or IFS as netCDF or GRIB, or an anemometer table. For one file an hour, give "
         "their folder or a pattern such as hrrr*.grib2.",
         kind=str,
+        advanced=False,
     )
     wind_service: str = option(
-        "none", "Wind from Open-Meteo", f"Goes online. {OPEN_METEO_TERMS}", choices=("none", *SERVICES)
+        "none", "Wind from Open-Meteo", f"Goes online. {OPEN_METEO_TERMS}", choices={"none": "No"} | SERVICE_LABELS
     )
     time: str | None = option(
         None, "Acquisition time", "For the wind, if the scene has none: 2024-01-30T05:17:28Z.", kind=str

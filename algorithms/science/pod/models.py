@@ -12,6 +12,7 @@ __all__ = [
     "OFFSET_PREDICTORS",
     "PREDICTORS",
     "PRESETS",
+    "PRESET_LABELS",
     "VARIABLES",
     "Conditions",
     "PodModel",
@@ -20,8 +21,14 @@ __all__ = [
 LIMITS = {"Q10": 0.1, "Q50": 0.5, "Q90": 0.9}
 MAX_BOOTSTRAP = 20_000
 OFFSET_PREDICTORS = ("linear", "quadrature", "rice")
-PREDICTORS = ("heuristic", *OFFSET_PREDICTORS, "observability")
-LINKS = ("lognormal", "loglogistic")
+PREDICTORS = {
+    "heuristic": "No wind offset",
+    "linear": "Wind plus an offset",
+    "quadrature": "Wind and offset in quadrature",
+    "rice": "Rice mean of wind and offset",
+    "observability": "MethaneAIR's observability",
+}
+LINKS = {"lognormal": "Log-normal", "loglogistic": "Log-logistic"}
 VARIABLES = ("wind_m_s", "noise_mol_m2", "resolution_m")
 
 
@@ -85,3 +92,10 @@ _PUBLISHED = [
     _observability("insightm", 1.18, 9.9),
 ]
 PRESETS = {"ghgsat": replace(_PUBLISHED[2], name="ghgsat")} | {model.name: model for model in _PUBLISHED}
+PRESET_LABELS = {
+    "ghgsat": "GHGSat's own, as its paper recommends",
+    **{m.name: f"GHGSat's: {PREDICTORS[m.predictor]}, {LINKS[m.link]}" for m in _PUBLISHED if "ghgsat" in m.name},
+    "methaneair_wavelet": "MethaneAIR's, by wavelets",
+    "methaneair_divergence": "MethaneAIR's, by the divergence integral",
+    "insightm": "Insight M's",
+}

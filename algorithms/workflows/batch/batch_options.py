@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from ...base.options import check_options, option
 from ...science.detection.detectors import DETECTORS
+from ...science.retrieval.hyperspectral.filter_options import FILTERS
 
 __all__ = ["Batch"]
 
@@ -16,11 +17,14 @@ class Batch:
         "none",
         "Find origins with",
         "Searches a scene that is given no origin: a row without lon and lat, or a folder without sites.",
-        choices=("none", *DETECTORS),
+        choices={"none": "Do not search"} | DETECTORS,
         advanced=False,
     )
     retrieval: str = option(
-        "matched", "Hyperspectral method", "For scenes that are radiance.", choices=("matched", "lognormal", "fit")
+        "matched",
+        "Hyperspectral method",
+        "For scenes that are radiance.",
+        choices={name: label for name, label in FILTERS.items() if name != "sparse"},
     )
     retrieved: str | None = option(
         None, "Folder for retrievals", "Keeps their rasters. Empty: one beside the output.", kind=str

@@ -124,9 +124,8 @@ def _searched(job: Job, request: Plume, source: EnhancementRaster) -> list[Plume
         return [request.failed(f"The place cannot be read: {fault}.")]
     if job.recipe.detect == "none":
         return [request.failed("This row has no origin. Give lon and lat, or choose a detector in DETECT.")]
-    grid = source.grid
-    (lon,), (lat,) = grid.lonlat(grid.width / 2, grid.height / 2)
-    (centre,) = _with_winds(job, [replace(request, origin_lon=float(lon), origin_lat=float(lat))], source)
+    grid, (lon, lat) = source.grid, source.grid.centre
+    (centre,) = _with_winds(job, [replace(request, origin_lon=lon, origin_lat=lat)], source)
     if centre.status == "failed":
         raise InputError(centre.message)
     detections = search(

@@ -22,7 +22,7 @@ from ...formats.tables.columns import candidates, resolve
 from ...formats.tables.measures import has_numbers, numbers_or_none
 from ...formats.tables.place_columns import find_places
 from ...formats.tables.row_winds import unused_wind_columns
-from .job import Job, Recipe, packed
+from .job import Job, packed
 
 __all__ = ["JOB_COLUMNS", "jobs_of_folder", "jobs_of_table"]
 
@@ -37,28 +37,28 @@ def _path(text: str, base: Path) -> str:
     return next(filter(os.path.exists, tries), tries[0])
 
 
-def _doubting_fallback(table: Table, origins: Iterable[Plume], recipe: Recipe) -> Iterator[Plume]:
+def _doubting_fallback(table: Table, origins: Iterable[Plume]) -> Iterator[Plume]:
     """Say where WIND_SPEED stands in for a row's own wind, and doubt it beside a column that may be one."""
     account, found = Account(), candidates(table, quantities.WIND_SPEED, lambda name: has_numbers(table, name), False)
     if found:
         account.say("WIND_SPEED, since the row has none")
     elif unused := unused_wind_columns(table):
         account.assume(f"that WIND_SPEED holds, since {' and '.join(unused)} could not be read as a wind speed")
-    fallback = recipe.wind.wind_speed is not None and not recipe.wind_source.chosen
-    return (one.taking(wind=account.words) if fallback and one.wind_m_s is None else one for one in origins)
+    return (one.taking(wind=account.words) if one.wind_m_s is None else one for one in origins)
 
 
 def jobs_of_table(table: Table, origins: Iterable[Plume], base: Path, template: Job) -> list[Job]:
     """Rows that share a scene and its settings make one job, so that their plumes know of each other."""
     recipe, empty = template.recipe, [None] * len(table)
-    windy = any(candidates(table, one, guess=False) for one in (quantities.WIND_SPEED, quantities.EASTWARD))
-    origins = _doubting_fallback(table, origins, recipe)
+    if recipe.wind.wind_speed is not None and not recipe.wind_source.chosen:
+        origins = _doubting_fallback(table, origins)
     compact, placed = zip(*((packed(row, origin), bool(origin.origin)) for row, origin in enumerate(origins)))
     if recipe.detect == "none" and not any(placed):
         if find_places(table) is None:
             table.require("lon")
         raise InputError(f"No row of {table.name} has numbers in lon and lat. Fill them in, or set DETECT.")
-    if not (windy or recipe.wind.wind_speed is not None or recipe.wind_source.chosen):
+    wind_columns = (candidates(table, one, guess=False) for one in (quantities.WIND_SPEED, quantities.EASTWARD))
+    if not (recipe.wind.wind_speed is not None or recipe.wind_source.chosen or any(wind_columns)):
         raise InputError(f"{table.name} has no field 'wind_m_s'. Add it, or give WIND_SPEED or WIND_FILE.")
     columns: dict[str, Any] = {"scene": table.texts(resolve(table, quantities.SCENE) or "scene")}
     columns |= {n: table.texts(n) if table.find(n) else empty for n in ("reference", "units", "method", "sensor")}

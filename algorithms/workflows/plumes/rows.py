@@ -25,12 +25,12 @@ _SHARES_PER_WORKER = 4
 
 
 def each(plumes: Sequence[Plume], step: Step, progress: Progress = silent) -> list[Plume]:
-    """One that cannot be done fails alone, with the reason, and stays failed."""
+    """One that cannot be done fails alone, with the reason, and stays failed. A rejected one is left as it is."""
     results = []
     for done, plume in enumerate(plumes):
         progress(done / len(plumes))
         try:
-            results.append(plume if plume.status == "failed" else step(plume))
+            results.append(plume if plume.status == "failed" or plume.review == "rejected" else step(plume))
         except InputError as error:
             results.append(plume.failed(str(error)))
     return results

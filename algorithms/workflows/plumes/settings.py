@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ...base.errors import InputError
-from ...base.methods import MASKS, METHOD_CHOICES, METHODS
+from ...base.methods import MASKS, METHOD_LABELS, METHODS
 from ...base.options import option, options_of
 from ...formats.enhancement.reading import Reading
-from ...science.pod.models import PRESETS
+from ...science.pod.models import PRESET_LABELS
 
 __all__ = ["Settings"]
 
@@ -28,7 +28,7 @@ class Settings(Reading):
         "auto",
         "Method",
         "A published recipe, or our massbalance. auto keeps the method of a masked plume, else follows the sensor.",
-        choices=METHOD_CHOICES,
+        choices={"auto": "Automatic"} | METHOD_LABELS,
         step="method",
         advanced=False,
     )
@@ -58,7 +58,7 @@ class Settings(Reading):
         "auto",
         "Background correction",
         "auto corrects for ghgsat_corrected, which was calibrated so, and for massbalance.",
-        choices=("auto", "on", "off"),
+        choices={"auto": "As the method was calibrated", "on": "On", "off": "Off"},
         step="background",
     )
     ring_inner: int = option(
@@ -99,7 +99,7 @@ class Settings(Reading):
         "auto",
         "PoD preset",
         "Gives an origin without a plume its Q90. auto uses a preset only for the sensor it was fitted to.",
-        choices=("auto", *PRESETS),
+        choices={"auto": "Automatic"} | PRESET_LABELS,
         step="rate",
     )
     pod_model: str | None = option(

@@ -5,7 +5,9 @@ from __future__ import annotations
 import base64
 import io
 import math
+import re
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from html import escape
 from typing import Any
 
@@ -25,6 +27,24 @@ img { max-width: 100%; }
 .small, footer { color: #52606d; font-size: 13px; overflow-wrap: anywhere; }
 .row { display: flex; flex-wrap: wrap; gap: 0 2em; align-items: flex-start; break-inside: avoid; }
 footer { margin-top: 3em; }
+.rate { font-size: 22px; font-weight: 600; margin: 0.3em 0; }
+.row table { font-size: 13px; margin: 0; }
+.row td { padding: 0.1em 0.6em; }
+section { break-inside: avoid; }
+h2, h3 { break-after: avoid; }
+tr, img { break-inside: avoid; }
+@page { margin: 15mm; }
+@media print {
+  body { font-size: 10pt; line-height: 1.35; margin: 0; padding: 0; max-width: none; print-color-adjust: exact; }
+  .small, footer, .row table, table { font-size: 8.5pt; }
+  p { margin: 0.4em 0; }
+  .row { flex-wrap: nowrap; gap: 0 1em; }
+  .row img { width: 50%; }
+  .sheet { break-before: page; break-after: page; }
+  .sheet:last-of-type { break-after: auto; }
+  .sheet h2 { margin-top: 0; }
+  footer { margin-top: 1em; }
+}
 """
 
 
@@ -62,17 +82,18 @@ class Page:
         self._parts.append(f"<h{level}>{escape(text)}</h{level}>")
 
     def text(self, text: str, kind: str = "") -> None:
-        """`kind` is "", "warning" or "small"."""
+        """`kind` is "", "warning", "small" or "rate"."""
         self._parts.append(f'<p class="{kind}">{escape(text)}</p>')
 
     def table(self, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
         def cell(tag: str, value: Any, sample: Any) -> str:
-            return f'<{tag} class="{"" if isinstance(sample, str) else "number"}">{escape(shown(value))}</{tag}>'
+            words = isinstance(sample, str) and not re.fullmatch(r"[-–\d.,± ]+", sample)
+            return f'<{tag} class="{"" if words else "number"}">{escape(shown(value))}</{tag}>'
 
         rows = list(rows)
         head = "".join(cell("th", name, sample) for name, sample in zip(header, rows[0] if rows else header))
         body = "".join(f"<tr>{''.join(cell('td', value, value) for value in row)}</tr>" for row in rows)
-        self._parts.append(f"<table><tr>{head}</tr>{body}</table>")
+        self._parts.append(f"<table><thead><tr>{head}</tr></thead>{body}</table>")
 
     def figure(self, figure: Any, description: str) -> None:
         image = io.BytesIO()
@@ -83,6 +104,13 @@ class Page:
     def side_by_side(self, count: int) -> None:
         """Put the last `count` parts in a row."""
         self._parts[-count:] = [f'<div class="row">{"".join(self._parts[-count:])}</div>']
+
+    @contextmanager
+    def section(self, own_sheet: bool = False) -> Iterator[None]:
+        """What is added meanwhile is printed in one piece."""
+        self._parts.append(f'<section class="{"sheet" * own_sheet}">')
+        yield
+        self._parts.append("</section>")
 
     def lines(self) -> Iterator[str]:
         yield f'<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8"><title>{escape(self._title)}</title>'

@@ -142,4 +142,6 @@ def history_figure(source: Source) -> Any | None:
     axes.legend(fontsize=8, frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
     axes.xaxis.set_major_formatter(ConciseDateFormatter(axes.xaxis.get_major_locator()))
     axes.set(ylabel="kg/h", ylim=(0, None))
+    if not any(row[1] for rows in points.values() for row in rows):
+        axes.set_yticks([0])
     return figure

@@ -1,99 +1,94 @@
-"""The report on a plume layer, to hand on."""
+"""The report on a plume layer, to hand on: a summary, each source's history, and a sheet for each row."""
 
 from __future__ import annotations
 
-import json
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from pathlib import Path
-from typing import Any
+from typing import Callable
 
-from ...base.errors import InputError
-from ...base.options import options_of
-from ...base.plume import RATE_FIELDS, Plume
+from ...base.plume import Plume
 from ...base.progress import Progress, silent
-from ...base.rounding import to_error, with_error
-from ...formats.enhancement.raster import EnhancementRaster
-from ...science.vetting.checks import flag_words
-from ..plumes.settings import Settings
+from ...base.rounding import to_error
+from ...base.units import GAS_LABELS
+from .overview import overview_figure
 from .page import Page, shown
-from .plume_plots import history_figure, map_figure
-from .sources import SAME_SOURCE_M, group_by_source
+from .plume_plots import history_figure
+from .plume_sheet import add_sheet, outcome_of, time_words
+from .sources import SAME_SOURCE_M, Source, group_by_source
 
 __all__ = ["plume_report"]
 
-_ROWS = {
-    "rate_kg_h": "Rate (kg/h)",
-    "rate_sd_kg_h": "Error, 1σ (kg/h)",
-    "sd_wind_kg_h": "· from the wind",
-    "sd_retrieval_kg_h": "· from the retrieval",
-    "sd_mask_kg_h": "· from the mask",
-    "sd_length_kg_h": "· from the length",
-    "sd_method_kg_h": "· from turbulence and the method",
-    "sd_published_kg_h": "Error by the paper's own budget",
-    "rate_low_kg_h": "95 % interval, from",
-    "rate_high_kg_h": "95 % interval, to",
-    "flux_kg_h": "Cross-sectional flux (kg/h)",
-    "cm_kg_h": "By Carbon Mapper's method",
-    "ghgsat_kg_h": "By GHGSat's method",
-    "wv3_kg_h": "By WorldView-3's method",
-    "balance_kg_h": "By the mass balance",
-    "q90_kg_h": "Detection limit, Q90 (kg/h)",
-    "pod_model": "PoD model",
-    "ime_kg": "IME (kg)",
-    "length_m": "Length (m)",
-    "wind_m_s": "Wind (m/s)",
-    "wind_sd_m_s": "Wind error (m/s)",
-    "wind_source": "Wind source",
-    "background_ppm_m": "Background (ppm·m)",
-    "method": "Method",
-}
-_ERRORS = {"rate_kg_h": "rate_sd_kg_h", "flux_kg_h": "flux_sd_kg_h", "balance_kg_h": "bal_sd_kg_h"}
+_HOW_COUNTED = (
+    f"Rows without a source id are one source if their origins are within {SAME_SOURCE_M} m. A rejected plume counts "
+    "as no plume, and a site that could not be seen does not count. No plume does not mean no emission: a source "
+    "under the detection limit may go unseen."
+)
 
 
-def _verdict(plume: Plume) -> str:
-    return " · ".join(filter(None, [plume.status, plume.review, "edited" * plume.edited])).replace("_", " ")
+def _count(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"
 
 
-def _map(page: Page, plume: Plume, scene: str | None) -> str | None:
-    """Draw the map, and say what is wrong with its scene if anything is."""
-    recorded = {name: plume.recorded[name] for name in options_of(Settings, "read") if name in plume.recorded}
-    try:
-        with EnhancementRaster(scene or plume.scene or "(none named)", Settings(**recorded)) as source:
-            page.figure(map_figure(plume, source), "Map of the plume")
-    except InputError as error:
-        page.figure(map_figure(plume, None), "Outline of the plume")
-        return f"The scene is not shown. {error}"
-    return None
-
-
-def _cell(plume: Plume, name: str) -> Any:
-    """Rates are rounded to their errors, and what has none to two digits."""
-    value = getattr(plume, name)
-    if name in _ERRORS:
-        error = getattr(plume, _ERRORS[name])
-        return to_error(value, error) if name == "rate_kg_h" else with_error(value, error)
-    return to_error(value, value) if name in RATE_FIELDS else value
-
-
-def _plume(page: Page, plume: Plume, scene: str | None, mapped: bool) -> None:
-    page.heading(f"Plume {plume.plume_id}: {_verdict(plume)}", 3)
-    place = plume.origin and f"Latitude {plume.origin_lat:.5f}, longitude {plume.origin_lon:.5f}"
-    page.text(
-        " · ".join(filter(None, [place, plume.acquired, plume.sensor, plume.gas, Path(plume.scene or "").name])),
-        "small",
+def _kind(plume: Plume) -> str:
+    if plume.is_detection:
+        return "with a rate" if plume.rate_kg_h is not None else "with a plume that is not quantified"
+    return (
+        "rejected"
+        if plume.review == "rejected"
+        else "that could not see the site"
+        if plume.unseen
+        else "without a plume"
     )
-    mapped = mapped and plume.origin is not None and plume.status != "failed"
-    problem = _map(page, plume, scene) if mapped else None
-    page.table([], ([label, _cell(plume, name)] for name, label in _ROWS.items() if getattr(plume, name) is not None))
-    page.side_by_side(1 + mapped)
-    for name in plume.flag_names:
-        page.text(flag_words(name), "warning")
-    for text in filter(None, [plume.message, plume.note and f"Note: {plume.note}", problem]):
-        page.text(text)
-    for topic, words in plume.taken.items():
-        page.text(f"{topic.capitalize()}: {words}.", "small")
-    page.text(f"Settings: {json.dumps(plume.recorded, ensure_ascii=False)}", "small")
+
+
+def _summary(page: Page, plumes: Sequence[Plume], sources: Sequence[Source], names: dict[int, str]) -> None:
+    days = sorted({plume.acquired[:10] for plume in plumes if plume.acquired})
+    period = f" from {days[0]} to {days[-1]}" if days[1:] else f" on {days[0]}" if days else ""
+    kinds = ", ".join(f"{count} {kind}" for kind, count in Counter(map(_kind, plumes)).most_common())
+    emitting = sum(bool(source.detections) for source in sources)
+    page.heading("Summary")
+    page.text(f"A plume was seen at {emitting} of {_count(len(sources), 'source')}{period}.", "rate")
+    page.text(f"{_count(len(plumes), 'observation')}: {kinds}. Reviewed: {sum(bool(p.review) for p in plumes)}.")
+    rated = [plume for plume in plumes if plume.is_detection and plume.rate_kg_h is not None]
+    for gas in dict.fromkeys(plume.gas or "ch4" for plume in rated):
+        top = max((plume for plume in rated if (plume.gas or "ch4") == gas), key=lambda plume: plume.rate_kg_h or 0)
+        where = ", ".join(filter(None, [names[id(top)], time_words(top.acquired), "flagged" * bool(top.flags)]))
+        page.text(f"The highest rate of {GAS_LABELS.get(gas, gas).lower()} is {outcome_of(top)}: {where}.")
+    if flagged := sum(bool(plume.flags) for plume in rated):
+        page.text(
+            f"Flags on {flagged} of {_count(len(rated), 'rate')}: read those sheets before using them.", "warning"
+        )
+    if simulated := sum("simulated" in plume.remarks for plume in plumes):
+        page.text(f"Simulated: {simulated} of {_count(len(plumes), 'observation')}.", "warning")
+
+
+def _sources(page: Page, sources: Sequence[Source]) -> None:
+    def rounded(rate: float | None) -> str:
+        return to_error(rate, rate) if rate else "–"
+
+    def asset(source: Source) -> str | None:
+        name = source.latest("nearest_asset")
+        return name and f"{name}, {source.latest('asset_dist_m') or 0:.0f} m"
+
+    columns: dict[str, Callable[[Source], str | None]] = {
+        "Sector": lambda source: source.latest("ipcc_sector"),
+        "Nearest asset": asset,
+    }
+    described = {title: cell for title, cell in columns.items() if any(map(cell, sources))}
+    page.table(
+        ["Source", *described, "Looks", "Plumes", "Persistence", "Mean while emitting (kg/h)", "× persistence (kg/h)"],
+        (
+            [
+                source.name,
+                *(cell(source) or "–" for cell in described.values()),
+                *(len(source.observations), len(source.detections), source.persistence),
+                rounded(source.mean_rate_kg_h),
+                rounded(source.mean_rate_kg_h and source.mean_rate_kg_h * source.persistence),
+            ]
+            for source in sources
+        ),
+    )
+    page.text(_HOW_COUNTED, "small")
 
 
 def plume_report(
@@ -101,40 +96,27 @@ def plume_report(
 ) -> Iterator[str]:
     """The page in pieces, since it may be long. `scene` replaces the raster that each row names."""
     page, sources = Page(title), group_by_source(plumes)
-    counts = Counter(_verdict(plume) for plume in plumes)
-    page.text(f"Rows: {', '.join(f'{count} {verdict}' for verdict, count in counts.items())}.")
+    by_id = {source.latest("source_id"): source.name for source in sources if source.latest("source_id")}
+    names = {id(p): by_id.get(p.source_id) or p.source_name or p.source_id or f"Plume {p.plume_id}" for p in plumes}
+    names |= {id(plume): source.name for source in sources for plume in source.observations}
+    _summary(page, plumes, sources, names)
+    if figure := overview_figure(sources, scene):
+        page.figure(figure, "Overview map of the sources")
     page.heading("Sources")
-    page.table(
-        ["Source", "Observations", "Detections", "Persistence", "Mean rate while emitting (kg/h)", "× persistence"],
-        (
-            [
-                s.name,
-                len(s.observations),
-                len(s.detections),
-                s.persistence,
-                s.mean_rate_kg_h,
-                s.mean_rate_kg_h and s.mean_rate_kg_h * s.persistence,
-            ]
-            for s in sources
-        ),
-    )
-    page.text(
-        f"Rows without a source_id are one source if their origins are within {SAME_SOURCE_M} m. A rejected plume "
-        "counts as no plume. No plume does not mean no emission: see its Q90.",
-        "small",
-    )
+    _sources(page, sources)
     for source in [source for source in sources if len(source.observations) > 1][:max_maps]:
         progress(0)
         if figure := history_figure(source):
-            page.heading(f"{source.name}: persistence {shown(source.persistence)}", 3)
-            page.figure(figure, "Rates over time")
-    page.heading("Plumes")
-    page.text(
-        "A row without a part for turbulence and the method has only its paper's error, which is too small.", "small"
-    )
+            with page.section():
+                page.heading(f"{source.name}: persistence {shown(source.persistence)}", 3)
+                page.figure(figure, "Rates over time")
     if len(plumes) > max_maps:
-        page.text(f"Only the first {max_maps} rows have a map. Raise MAX_MAPS for more.", "small")
-    for done, plume in enumerate(plumes):
+        page.text(f"Only the first {max_maps} rows have a map.", "small")
+    order = sorted(range(len(plumes)), key=lambda row: not plumes[row].is_detection)
+    first_other = sum(plume.is_detection for plume in plumes)
+    for done, row in enumerate(order):
         progress(done / len(plumes))
-        _plume(page, plume, scene, done < max_maps)
+        if done == first_other:
+            page.heading("Observations without a plume")
+        add_sheet(page, plumes[row], names[id(plumes[row])], scene, row < max_maps)
     return page.lines()

@@ -6,6 +6,7 @@ import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
+from typing import Any
 
 import numpy as np
 from scipy.sparse import coo_matrix
@@ -27,7 +28,12 @@ class Source:
 
     @property
     def detections(self) -> list[Plume]:
-        return [plume for plume in self.observations if plume.status != "no_plume" and plume.review != "rejected"]
+        return [plume for plume in self.observations if plume.is_detection]
+
+    def latest(self, field: str) -> Any:
+        """The last value that any observation has."""
+        values = (getattr(plume, field) for plume in reversed(self.observations))
+        return next((value for value in values if value is not None), None)
 
     @property
     def persistence(self) -> float:
@@ -54,15 +60,20 @@ def _clusters(plumes: Sequence[Plume]) -> list[int]:
     return connected_components(links, directed=False)[1][cube_of.ravel()].tolist()
 
 
+def _named(rows: list[Plume], number: int) -> Source:
+    source = Source("", rows)
+    given = source.latest("source_name") or source.latest("source_id")
+    return Source(given or f"Source {number}", rows)
+
+
 def group_by_source(plumes: Sequence[Plume]) -> list[Source]:
     """By `source_id`; rows without one by origins that lie close together."""
     seen = sorted((plume for plume in plumes if not plume.unseen), key=lambda plume: plume.acquired or "")
-    groups: dict[object, Source] = {}
+    groups: dict[object, list[Plume]] = {}
     for plume in seen:
         if plume.source_id:
-            groups.setdefault(plume.source_id, Source(plume.source_id, [])).observations.append(plume)
+            groups.setdefault(plume.source_id, []).append(plume)
     loose = [plume for plume in seen if not plume.source_id and plume.origin]
     for plume, cluster in zip(loose, _clusters(loose) if loose else ()):
-        name = f"{plume.origin_lat:.4f}, {plume.origin_lon:.4f}"
-        groups.setdefault(cluster, Source(name, [])).observations.append(plume)
-    return list(groups.values())
+        groups.setdefault(cluster, []).append(plume)
+    return [_named(rows, number) for number, rows in enumerate(groups.values(), 1)]

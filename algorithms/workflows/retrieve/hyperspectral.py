@@ -6,6 +6,7 @@ The flight line is filtered a stretch at a time into a scratch file, from which 
 from __future__ import annotations
 
 import math
+import os
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack
@@ -140,6 +141,7 @@ def retrieve_hyperspectral(
             table_limit_ppm_m=TABLE_LIMIT_PPM_M,
             simulated=cube.simulated,
             made_from=_account(window.cube, given.angle_words(angles, cube.sun_from)).words,
+            radiance=os.path.abspath(source) if os.path.exists(source) else source,
         )
         surface = [*window.surface_bands, "spectral_misfit"]
         remarks = [*filter(None, [window.cube.remark]), *given.nadir_remark(cube.name, cube.view_zenith)]

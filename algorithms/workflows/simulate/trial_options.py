@@ -17,7 +17,7 @@ class Trials:
         "wavelet",
         "Detector",
         "A blind search, or mask: METHOD's mask at the known origin, as when a site is inspected.",
-        choices=(*DETECTORS, "mask"),
+        choices=DETECTORS | {"mask": "The mask, at a known origin"},
         advanced=False,
     )
     trials: int = option(

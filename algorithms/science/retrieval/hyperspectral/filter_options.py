@@ -6,7 +6,14 @@ from dataclasses import dataclass
 
 from ....base.options import check_options, option
 
-__all__ = ["Hyperspectral"]
+__all__ = ["FILTERS", "Hyperspectral"]
+
+FILTERS = {
+    "matched": "Matched filter",
+    "lognormal": "Log-normal filter, for strong plumes",
+    "sparse": "Sparse filter, only for finding plumes",
+    "fit": "Non-linear fit, for strong plumes (slow)",
+}
 
 
 @dataclass(frozen=True)
@@ -15,7 +22,7 @@ class Hyperspectral:
         "matched",
         "Method",
         "matched for most scenes; lognormal or fit for strong plumes; sparse only for finding plumes.",
-        choices=("matched", "lognormal", "sparse", "fit"),
+        choices=FILTERS,
         advanced=False,
     )
     first_wavelength: float = option(2122.0, "First wavelength (nm)", "Of the bands used.", low=1450, high=2480)

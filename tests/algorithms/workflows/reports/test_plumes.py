@@ -41,7 +41,7 @@ def test_persistence_counts_looks_that_could_have_seen(plumes):
 def test_the_report_is_self_contained_and_text_stays_text(plumes):
     page = "".join(plume_report(plumes, HOSTILE))
     assert "<script" not in page and "&lt;script&gt;" in page
-    assert [source[:11] for source in re.findall(r'(?:src|href)="([^"]*)"', page)] == ["data:image/"] * 5
+    assert [source[:11] for source in re.findall(r'(?:src|href)="([^"]*)"', page)] == ["data:image/"] * 6
     assert "The scene is not shown" in page and "from the wind" in page and "Cloud." in page
 
 
@@ -49,7 +49,7 @@ def test_exports_have_carbon_mappers_columns_and_read_back(plumes, shared, tmp_p
     text = carbon_mapper_csv(plumes)
     first, _ = csv.DictReader(text.lstrip("\ufeff").splitlines())
     theirs = (shared / "catalogues" / "carbonmapper_permian_export.csv").read_text().partition("\n")[0].split(",")
-    assert set(first) - set(theirs) == {"source_id", "method", "flags", "review", "note"}
+    assert set(first) - set(theirs) == {"source_id", "method", "flags", "review", "note", "source_name"}
     assert first["note"] == f"'{HOSTILE}" and float(first["plume_longitude"]) == plumes[0].origin_lon < 0
     assert json.loads(carbon_mapper_geojson(plumes))["features"][0]["properties"]["note"] == HOSTILE
     (tmp_path / "export.csv").write_text(text, "utf-8")
@@ -72,3 +72,16 @@ def test_sources_are_the_chains_of_origins_within_150_m():
     expected = {frozenset(np.flatnonzero(labels == label).astype(str)) for label in labels}
     assert {frozenset(one.plume_id for one in source.observations) for source in sources} == expected
     assert 20 < len(sources) < 400
+
+
+def test_the_report_opens_with_a_summary_and_gives_each_plume_a_page(plumes, tmp_path):
+    named = replace(
+        plumes[0], source_id="7", source_name="Big Lake", ipcc_sector="Oil & Gas (1B2)", plume_id="p", note=None
+    )
+    page = "".join(plume_report([named, *plumes[1:4]], "Title"))
+    text = re.sub(r"<style>.*</style>|<img [^>]*>", "", page, flags=re.S)
+    assert page.index("Summary") < page.index("Overview map") < page.index('<section class="sheet">')
+    assert "A plume was seen at 1 of 2 sources from 2023-06-01 to 2023-07-01." in text
+    assert "<h2>Big Lake · 2023-06-01 17:45 UTC</h2>" in text and "Oil &amp; Gas (1B2)" in text
+    assert text.count('class="sheet"') == 1 and "Method: GHGSat" in text and "Rejected as an artifact" in text
+    assert "{" not in text and "_kg_h" not in text and str(tmp_path) not in text

@@ -1,0 +1,82 @@
+"""The steps before and after a review: each opens its Processing algorithm, filled in."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, Callable
+
+from qgis import utils
+from qgis.core import QgsProject
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QTimer
+
+from ...algorithms.base.errors import InputError
+from ...algorithms.base.sensors import SENSORS
+from ..review.ledger import Ledger
+from ..review.store_files import show_store
+from ..wiring import Wiring
+from .scene_choice import SceneChoice, radiance_kind
+
+if TYPE_CHECKING:
+    from ..dock import PlumeworksDock
+
+
+class Dialogs:
+    def __init__(self, dock: PlumeworksDock, scenes: SceneChoice, ledger: Ledger, wiring: Wiring) -> None:
+        self._dock, self._scenes, self._ledger, self._wiring = dock, scenes, ledger, wiring
+        self._open: list[Any] = []  # Python would collect them
+        wiring.on(dock.scenes.retrieve.clicked, self._retrieve)
+        wiring.on(dock.scenes.find.clicked, self._find)
+        wiring.on(dock.scenes.limit.clicked, self._limit)
+        wiring.on(dock.verdicts.report.clicked, self._report)
+
+    def show(self, name: str, parameters: dict[str, Any], then: Callable[[Any], None] | None = None) -> None:
+        """`then` gets the layer that the run has added."""
+        if "processing" not in utils.active_plugins:
+            raise InputError("This needs QGIS's Processing plugin. Turn it on under Plugins > Manage and Install.")
+        from qgis import processing
+
+        given = {key: value for key, value in parameters.items() if value is not None}
+        dialog = processing.createAlgorithmDialog(f"plumeworks:{name}", given)
+        self._open = [*(one for one in self._open if not sip.isdeleted(one)), dialog]
+        if then:
+            self._wiring.on(dialog.algorithmFinished, lambda _, results: self._hand_on(results, then), 2)
+        dialog.show()
+
+    def _hand_on(self, results: dict[str, Any], then: Callable[[Any], None]) -> None:
+        def added() -> None:
+            layers = QgsProject.instance().mapLayers().values()
+            if layer := next((one for one in layers if results.get("OUTPUT") in (one.id(), one.source())), None):
+                then(layer)
+
+        QTimer.singleShot(0, self._wiring.guarded(added))
+
+    def _scene(self) -> dict[str, Any]:
+        scene = self._scenes.scene
+        reading = {"UNITS": scene.reading.units, "BAND": scene.reading.band} if scene else {}
+        return {"INPUT": self._scenes.layer, "WIND_SPEED": self._dock.winds.wind.wind_speed} | reading
+
+    def _retrieve(self) -> None:
+        if kind := radiance_kind(self._scenes.radiance):
+            self.show(f"retrieve{kind}", {"INPUT": self._scenes.radiance}, self._dock.scenes.layers.setLayer)
+
+    def _find(self) -> None:
+        given = self._scene() | {"WIND_FROM": self._dock.winds.wind.wind_from}
+        self.show("detect", given, self._dock.queue.layers.setLayer)
+
+    def _limit(self) -> None:
+        settings, sensor = (
+            self._dock.options.settings,
+            SENSORS.get(str(self._scenes.scene and self._scenes.scene.info.sensor)),
+        )
+        preset = None if settings.pod_preset == "auto" else settings.pod_preset
+        if settings.pod_model or preset or (sensor and sensor.pod_preset):
+            self.show("mappod", self._scene() | {"MODEL": settings.pod_model, "PRESET": preset})
+        else:
+            self.show(
+                "simulatepod", self._scene() | {"DETECTOR": "mask", "METHOD": settings.method, "WIND_SPEED": None}
+            )
+
+    def _report(self) -> None:
+        project = QgsProject.instance()
+        layer = show_store(self._ledger.store(self._scenes.scene).path)
+        self.show("report", {"INPUT": layer, "TITLE": project.title() or None})

@@ -1,0 +1,1 @@
+"""The dock's widgets. They show and ask, and decide nothing."""

@@ -1,0 +1,1 @@
+"""The record of a project's review, and where it is kept."""
