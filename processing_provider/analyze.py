@@ -12,8 +12,8 @@ class Analyze(Algorithm):
     """Goes from a source's location to its emission rate: mask, background correction and IME in one.
 
     Each origin gives one row in the raster's CRS, with the rate, its 1σ error in parts, a cross-sectional flux
-    as a check, and quality flags. An origin without a plume gets no rate, but its detection limit where a PoD
-    model fits.
+    as a check, and quality flags. An origin without a plume gets no rate, but the rate that this method
+    would have found there nine times in ten.
 
     Next: review the plumes in the dock, or Report.
     """

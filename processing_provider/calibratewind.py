@@ -45,12 +45,18 @@ class CalibrateWind(Algorithm):
         rows = load_rows(run, hints=("ime_kg", "length_m", "wind_m_s"))
         screen = rows.screen()
         rate, ime, length, wind = rows.chosen(run, "RATE_FIELD", "IME_FIELD", "LENGTH_FIELD", "WIND_FIELD")
-        fit, stored = calibrate(rows.table, rate, ime, length, wind, run.value("METHOD"), screen)
+        fit, stored, corrections = calibrate(rows.table, rate, ime, length, wind, run.value("METHOD"), screen)
         remarks = [f"It holds for the method {stored.method or 'behind these masses'}.", screen.summary]
         run.log(*remarks)
+        run.log(
+            *(
+                f"{one}: log₁₀ ratio {one.log_ratio.mean():+.3f} ± {one.log_ratio.std(ddof=1):.3f}."
+                for one in corrections
+            )
+        )
         run.write_texts(
             OUTPUT=lambda: json.dumps(stored.document(), indent=1),
-            REPORT=lambda: calibration_report(fit, remarks + rows.taken),
+            REPORT=lambda: calibration_report(fit, corrections, remarks + rows.taken),
         )
         return dict(
             zip(self.NUMBERS, (fit.line.slope, fit.line.intercept_m_s, fit.r2, fit.cv_error, fit.wind_m_s.size))

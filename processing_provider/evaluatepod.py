@@ -58,6 +58,7 @@ class EvaluatePod(Algorithm):
 
     def execute(self, run: Run) -> dict[str, Any]:
         from ..algorithms.science.pod.curve import probability
+        from ..algorithms.workflows.pod.caveats import caveats
         from ..algorithms.workflows.pod.summary import describe_limits, limit_numbers
         from ..algorithms.workflows.reports.pod import limits_report
         from .support.carried import write_beside
@@ -71,6 +72,7 @@ class EvaluatePod(Algorithm):
             raise InputError("OUTPUT needs the layer INPUT. Without one, read the numeric outputs.")
         conditions, columns, remarks = _of_rows(run, model, rows) if rows else (_of_site(run, model), {}, [])
         run.log(*remarks, describe_limits(model, conditions))
+        run.warn(*caveats(model, conditions))
         numbers = limit_numbers(model, conditions)
         chance = probability(model, run.value("RATE"), conditions) if run.given("RATE") else None
         run.write_texts(REPORT=lambda: limits_report(model, conditions, remarks))

@@ -12,14 +12,13 @@ class FitPod(Algorithm):
 
     The model uses the rate and whichever of wind, noise and resolution have a field. Rows with a rate of zero
     count toward false positives, not the fit. If the releases are perfectly separated, Q50 and Q90 stay empty,
-    and Q50_LOW and Q50_HIGH give the bracketing rates.
+    but have their intervals. A fit that explains no more than chance gives no limits.
 
-    Next: Evaluate PoD or Map PoD.
+    Next: Test PoD, Evaluate PoD or Map PoD.
     """
 
     TITLE, GROUP = "Fit PoD model", "pod"
-    NUMBERS = pod.LIMIT_OUTPUTS | {
-        "SEPARATED": "1 if perfectly separated",
+    NUMBERS = pod.FIT_OUTPUTS | {
         "RELEASES": "Releases fitted",
         "LEFT_OUT": "Rows left out",
         "CONTROLS": "Zero-rate rows",
@@ -33,17 +32,7 @@ class FitPod(Algorithm):
     def define(self) -> list[Any]:
         median = "Where the limits are quoted. Empty: the releases' median."
         return [
-            *p.table("Releases", "One row an overpass."),
-            p.field("RATE_FIELD", "Metered rate field", "In kg/h, or the unit that it states.", optional=False),
-            p.units("RATE_UNITS", "the metered rate", "kg/h"),
-            p.field(
-                "DETECTED_FIELD",
-                "Outcome field",
-                "yes/no, TRUE/FALSE, 1/0, TP/FN, or the estimate if any.",
-                optional=False,
-            ),
-            *pod.condition_fields(),
-            pod.noise_units(),
+            *pod.releases(),
             p.field("TIME_FIELD", "Date field", "For the report's convergence by date."),
             *pod.fitting(),
             p.seed(),

@@ -13,7 +13,7 @@ class Quantify(Algorithm):
     """Turns each plume's integrated mass enhancement into an emission rate, with its 1σ error and flags.
 
     The polygons may be in any CRS; a pixel counts if its centre is inside. Without a wind here, the layer's
-    own wind_m_s is used. A row without a plume gets its detection limit, where a PoD model fits.
+    own wind_m_s is used. A row without a plume gets its detection limit.
 
     Next: Report.
     """

@@ -15,17 +15,17 @@ class SimulatePod(Algorithm):
     """Measures a scene's own detection limit, by laying simulated plumes into it one at a time.
 
     Each site is also searched without its plume, which gives the false-alarm rate. Detected plumes are
-    quantified by METHOD with the true wind. With a FIELD, set both winds to that field's own.
+    quantified as by Analyze, in its window and with the true wind. With a FIELD, set both winds to that field's own.
 
     Next: the model goes to Evaluate PoD, Map PoD or the dock; the table to Parity or Calibrate effective wind,
     with true_rate_kg_h as the metered rate.
     """
 
     TITLE, GROUP = "Simulate PoD in a scene", "pod"
-    NUMBERS = pod.LIMIT_OUTPUTS | {
-        "SEPARATED": "1 if perfectly separated",
+    NUMBERS = pod.FIT_OUTPUTS | {
         "FALSE_ALARM_RATE": "Share of sites that fire without a plume",
-        "IME_RATIO": "Median recovered over true IME",
+        "IME_RATIO": "Median recovered over laid mass",
+        "MASS_LOST": "Median share of the laid mass outside the mask",
         "RATE_RATIO": "Median recovered over true rate",
     }
 
@@ -47,6 +47,7 @@ class SimulatePod(Algorithm):
 
         from ..algorithms.base.progress import part
         from ..algorithms.science.pod.fit import fit_pod
+        from ..algorithms.workflows.reports.mass_loss import add_mass_loss
         from ..algorithms.workflows.reports.pod import fit_report
         from ..algorithms.workflows.simulate.trials import TRIAL_COLUMNS, recovery, releases_of, run_trials
         from .support.pod import finish_fit
@@ -55,7 +56,7 @@ class SimulatePod(Algorithm):
         settings, trials, field = run.build(Settings), run.build(Trials), load_field(run)
         with open_enhancement(run, settings) as source:
             rows = run_trials(source, trials, run.build(Source), settings, field, part(run.progress, 0, 0.9))
-        releases, (ime, rate) = releases_of(rows), recovery(rows)
+        releases, (ime, lost, rate) = releases_of(rows), recovery(rows)
         fit = fit_pod(releases, run.value("PREDICTOR"), run.value("LINK"), run.value("BOOTSTRAP"), run.value("SEED"))
         fit = replace(
             fit, model=replace(fit.model, name=f"{trials.detector}, fitted to {fit.releases} simulated plumes")
@@ -64,8 +65,16 @@ class SimulatePod(Algorithm):
         remarks = [
             f"These plumes are simulated, by {'your own field' if field else 'the puff model'}, in your scene.",
             f"{alarms} of {len(rows)} sites fire without a plume (real plumes there count too), and are left out.",
-            f"In the median, a detected plume gives {ime:.2f} of its true IME and {rate:.2f} of its true rate.",
+            f"In the median, a detected plume gives {ime:.2f} of its mass and {rate:.2f} of its true rate. Its mask "
+            f"leaves out {100 * lost:.0f} % of the gas.",
         ]
-        numbers = finish_fit(run, fit, remarks, lambda: fit_report(fit, releases, remarks))
+        numbers = finish_fit(
+            run, fit, remarks, lambda: fit_report(fit, releases, remarks, more=lambda page: add_mass_loss(page, rows))
+        )
         run.write_table("TABLE", TRIAL_COLUMNS, map(astuple, rows))
-        return numbers | {"FALSE_ALARM_RATE": alarms / len(rows), "IME_RATIO": ime, "RATE_RATIO": rate}
+        return numbers | {
+            "FALSE_ALARM_RATE": alarms / len(rows),
+            "IME_RATIO": ime,
+            "MASS_LOST": lost,
+            "RATE_RATIO": rate,
+        }

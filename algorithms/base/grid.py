@@ -126,6 +126,8 @@ class Grid:
         return min(xs), min(ys), max(xs), max(ys)
 
     def crop(self, box: Box) -> Grid:
+        if box == self.box:
+            return self  # with its frame and areas, which are costly
         rows, cols = box
         shift = Affine.translation(cols.start, rows.start)
         return Grid(self.transform * shift, self.crs, rows.stop - rows.start, cols.stop - cols.start)

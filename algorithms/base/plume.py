@@ -55,7 +55,7 @@ class Plume:
     wv3_kg_h: float | None = _field("With COMPARE: by WorldView-3's.")
     spread_kg_h: float | None = _field("With COMPARE: the standard deviation of those three.")
     q90_kg_h: float | None = _field("Without a plume: the rate that is detected nine times in ten here.")
-    pod_model: str | None = _field("The model behind q90_kg_h.")
+    pod_model: str | None = _field("plumeworks for our own limit, else the model behind q90_kg_h.")
     wind_sd_m_s: float | None = _field("1σ error of the wind speed.")
     wind_from_deg: float | None = _field("Wind direction, clockwise from true north.")
     wind_source: str | None = _field("Where the wind came from.")

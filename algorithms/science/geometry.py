@@ -8,7 +8,7 @@ import numpy as np
 from scipy.spatial import ConvexHull
 from scipy.spatial.distance import pdist
 
-__all__ = ["angle_between", "bearing_vector", "direction", "longest_chord_m"]
+__all__ = ["angle_between", "bearing_vector", "direction", "longest_chord_m", "on_sphere_m"]
 
 
 def _outermost(reach: np.ndarray) -> np.ndarray:
@@ -60,3 +60,9 @@ def angle_between(a_deg: float, b_deg: float) -> float:
 def bearing_vector(bearing_deg: float) -> np.ndarray:
     """The unit vector (east, north)."""
     return np.array([math.sin(math.radians(bearing_deg)), math.cos(math.radians(bearing_deg))])
+
+
+def on_sphere_m(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
+    """Places as (places, 3), between which short distances are those on the ground."""
+    lon, lat = np.radians([lon, lat])
+    return 6_371_000 * np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])

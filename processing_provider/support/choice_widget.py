@@ -25,7 +25,9 @@ def _in_modeler(parameter: Any, dialog: Any, labels: Mapping[str, str]) -> Any:
     widget.setDialog(dialog)
     for box in widget.findChildren(QComboBox):
         if box.findText(parameter.options()[0]) >= 0:
-            box.setItemDelegate(_Labelling(box, labels))
+            # Kept with the widget, or Python would collect its half of the delegate.
+            widget.labelling = _Labelling(box, labels)
+            box.setItemDelegate(widget.labelling)
     return widget
 
 

@@ -9,9 +9,10 @@ from ...algorithms.base.errors import InputError
 from ...algorithms.base.units import noise_mol_m2
 from ...algorithms.formats.stored.pod_model import choose_pod_model, pod_document
 from ...algorithms.formats.tables.releases import ConditionColumns
+from ...algorithms.science.pod.curve import bracket_of
 from ...algorithms.science.pod.fit import Fit
 from ...algorithms.science.pod.models import Conditions, PodModel
-from ...algorithms.workflows.pod.summary import describe_limits, limit_numbers
+from ...algorithms.workflows.pod.summary import describe_limits, has_limits, limit_numbers
 from .run import Run
 from .tables import Rows
 
@@ -42,7 +43,13 @@ def finish_fit(run: Run, fit: Fit, remarks: list[str], report: Callable[[], str]
     model = fit.model
     numbers, limits = limit_numbers(model, model.reference), describe_limits(model, model.reference)
     run.log(*remarks)
-    (run.warn if model.bracket else run.log)(limits)
+    (run.log if has_limits(model) else run.warn)(limits)
     about = {"releases": fit.releases, "remarks": [*remarks, limits]}
     run.write_texts(OUTPUT=lambda: json.dumps(pod_document(model, **about), ensure_ascii=False), REPORT=report)
-    return numbers | {"SEPARATED": int(bool(model.bracket))}
+    low, high = bracket_of(model, model.reference) or (None, None)
+    return numbers | {
+        "SEPARATED": int(bool(model.bracket)),
+        "BRACKET_LOW": low,
+        "BRACKET_HIGH": high,
+        "P_VALUE": fit.p_value,
+    }

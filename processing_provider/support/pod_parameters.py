@@ -10,6 +10,12 @@ from . import parameters as p
 
 _PARTS = {"": "(kg/h)", "_SD": "1σ", "_LOW": "lower bound", "_HIGH": "upper bound"}
 LIMIT_OUTPUTS = {name + part: f"{name} {label}" for name in LIMITS for part, label in _PARTS.items()}
+FIT_OUTPUTS = LIMIT_OUTPUTS | {
+    "SEPARATED": "1 if perfectly separated",
+    "BRACKET_LOW": "Then, the highest rate missed",
+    "BRACKET_HIGH": "Then, the lowest rate detected",
+    "P_VALUE": "That chance explains as much",
+}
 
 
 def model(prefix: str = "", label: str = "PoD") -> list[Any]:
@@ -45,8 +51,20 @@ def condition_fields() -> list[Any]:
     ]
 
 
+def releases() -> list[Any]:
+    outcomes = "yes/no, TRUE/FALSE, 1/0, TP/FN, or the estimate if any."
+    return [
+        *p.table("Releases", "One row an overpass."),
+        p.field("RATE_FIELD", "Metered rate field", "In kg/h, or the unit that it states.", optional=False),
+        p.units("RATE_UNITS", "the metered rate", "kg/h"),
+        p.field("DETECTED_FIELD", "Outcome field", outcomes, optional=False),
+        *condition_fields(),
+        noise_units(),
+    ]
+
+
 def bootstrap() -> Any:
-    return p.number("BOOTSTRAP", "Bootstrap resamples", "0 gives no errors.", 1000, 0, MAX_BOOTSTRAP, True, True)
+    return p.number("BOOTSTRAP", "Bootstrap resamples", "0 gives no intervals.", 1000, 0, MAX_BOOTSTRAP, True, True)
 
 
 def fitting() -> list[Any]:

@@ -27,12 +27,13 @@ def test_the_kairos_fit(cli, shared, tmp_path, link, limits):
 
 
 @pytest.mark.parametrize(("team", "bracket"), [("cm", (6.61, 10.92)), ("mair", (24.42, 33.61))])
-def test_separated_releases_give_only_their_bracket(run, shared, tmp_path, team, bracket):
+def test_separated_releases_give_their_bracket_and_a_wider_interval(run, shared, tmp_path, team, bracket):
     found = run("fitpod", INPUT=overpasses(shared, team), **FIT, OUTPUT=tmp_path / "m.json", REPORT=tmp_path / "r.html")
-    assert (found["Q50_LOW"], found["Q50_HIGH"]) == pytest.approx(bracket, abs=0.005)
+    assert (found["BRACKET_LOW"], found["BRACKET_HIGH"]) == pytest.approx(bracket, abs=0.005)
+    assert bracket[0] / 4 < found["Q50_LOW"] < bracket[0] < bracket[1] < found["Q50_HIGH"] < found["Q90_HIGH"]
     assert (found["Q50"], found["Q90"], found["SEPARATED"]) == (None, None, 1)
     assert "perfectly separated" in found["log"] and "perfectly separated" in (tmp_path / "r.html").read_text()
-    assert run("evaluatepod", MODEL=tmp_path / "m.json")["Q50_HIGH"] == pytest.approx(bracket[1], abs=0.005)
+    assert run("evaluatepod", MODEL=tmp_path / "m.json")["Q50_HIGH"] == pytest.approx(found["Q50_HIGH"], rel=1e-3)
 
 
 @pytest.mark.parametrize(

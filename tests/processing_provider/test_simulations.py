@@ -68,7 +68,9 @@ def test_simulatepod_feeds_the_other_algorithms(run, tmp_path, detector):
         TABLE=table,
         REPORT=tmp_path / "r.html",
     )
-    assert found["FALSE_ALARM_RATE"] == 0 and found["IME_RATIO"] == pytest.approx(1, abs=0.1)
+    assert found["FALSE_ALARM_RATE"] == 0 and 0.1 < found["MASS_LOST"] < 0.9
+    assert found["IME_RATIO"] == pytest.approx(1 - found["MASS_LOST"], abs=0.1)
+    assert "The mass that the mask loses" in (tmp_path / "r.html").read_text()
     trials = rows(table)
     rate, wind, detected = np.array([(row["true_rate_kg_h"], row["wind_m_s"], row["detected"]) for row in trials]).T
     # The limits are quoted at the median wind.
@@ -92,6 +94,13 @@ def test_distribution_reads_both_catalogues(run, shared, tmp_path):
     found = run("distribution", INPUT=kairos, BOOTSTRAP=100)
     assert (found["N"], found["OBSERVED"]) == (1985, pytest.approx(rates.sum()))
     assert found["SHARE_ABOVE"] == pytest.approx(rates[rates > 500].sum() / rates.sum())
+    # Chen et al. 2022: 98,000 visits to 26,292 wells, and 194 (+72/−68) t/h.
+    surveyed = run("distribution", INPUT=kairos, COVERAGE=98_000 / 26_292, BOOTSTRAP=200, REPORT=tmp_path / "k.html")
+    assert "more than once" in found["log"] and "more than once" not in surveyed["log"]
+    assert (
+        surveyed["PLUMES"] == pytest.approx(194_000, rel=0.1)
+        and surveyed["PLUMES_LOW"] < 194_000 < surveyed["PLUMES_HIGH"]
+    )
     assert run("distribution", INPUT=kairos, PERSISTENCE=True, BOOTSTRAP=0)["OBSERVED"] < 0.7 * rates.sum()
 
     quantified = [row for row in csv.DictReader(mapper.read_text().splitlines()) if row["emission_auto"]]

@@ -10,7 +10,7 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QTimer
 
 from ...algorithms.base.errors import InputError
-from ...algorithms.base.sensors import SENSORS
+from ...algorithms.science.pod.models import PRESETS
 from ..review.ledger import Ledger
 from ..review.store_files import show_store
 from ..wiring import Wiring
@@ -64,17 +64,10 @@ class Dialogs:
         self.show("detect", given, self._dock.queue.layers.setLayer)
 
     def _limit(self) -> None:
-        settings, sensor = (
-            self._dock.options.settings,
-            SENSORS.get(str(self._scenes.scene and self._scenes.scene.info.sensor)),
-        )
-        preset = None if settings.pod_preset == "auto" else settings.pod_preset
-        if settings.pod_model or preset or (sensor and sensor.pod_preset):
-            self.show("mappod", self._scene() | {"MODEL": settings.pod_model, "PRESET": preset})
-        else:
-            self.show(
-                "simulatepod", self._scene() | {"DETECTOR": "mask", "METHOD": settings.method, "WIND_SPEED": None}
-            )
+        settings = self._dock.options.settings
+        preset = settings.pod_preset if settings.pod_preset in PRESETS and not settings.pod_model else None
+        model = {"MODEL": settings.pod_model, "PRESET": preset, "OWN": not (settings.pod_model or preset)}
+        self.show("mappod", self._scene() | model | {"METHOD": settings.method})
 
     def _report(self) -> None:
         project = QgsProject.instance()

@@ -40,7 +40,8 @@ def _rate(plume: Plume) -> str:
 def _details(plume: Plume) -> str:
     if plume.q90_kg_h is not None:
         q90 = to_error(plume.q90_kg_h, plume.q90_kg_h)
-        return f"A source of {q90} kg/h would be seen nine times in ten (Q90, model {plume.pod_model})."
+        whose = "on this ground, in this wind" if plume.pod_model == "plumeworks" else f"model {plume.pod_model}"
+        return f"A source of {q90} kg/h would be seen nine times in ten ({whose})."
     parts = []
     if plume.rate_low_kg_h and plume.rate_high_kg_h:
         parts.append(

@@ -20,10 +20,18 @@ from ..tables.releases import ConditionColumns, read_conditions
 from ..tables.totals import total_rows
 from ..tables.wind_columns import find_winds
 
-__all__ = ["RATE_COLUMNS", "CatalogueColumns", "read_catalogue"]
+__all__ = ["RATE_COLUMNS", "CatalogueColumns", "Counting", "read_catalogue"]
 
 _PER_WIND = "wind_independent_emission_rate_kghmps"
 RATE_COLUMNS = ("rate_kg_h", "emission_auto", "emission", _PER_WIND)
+_NO_LOOKS = (
+    "The persistence is unknown, since the catalogue has no non-detections, so the total is an upper bound. Give "
+    "OVERPASSES_FIELD, or COVERAGE."
+)
+_REPEATS = (
+    "Some sources have several plumes. If the region was surveyed more than once, the total counts it that often. Give "
+    "COVERAGE, or PERSISTENCE."
+)
 
 
 @dataclass(frozen=True)
@@ -36,6 +44,14 @@ class CatalogueColumns:
     persistence: bool = False
     overpasses: str | None = None
     conditions: ConditionColumns = ConditionColumns()
+    coverage: str | float = 1.0  # a column, or one number
+
+
+@dataclass(frozen=True)
+class Counting:
+    words: str
+    doubt: str | None
+    conditions: Conditions  # of the plumes that were kept
 
 
 def _is(table: Table, column: str, value: str) -> np.ndarray:
@@ -73,14 +89,37 @@ def _persistence(
         return np.minimum(emitting / observed, 1) / np.bincount(source, screen.keep)[source]
 
 
+def _weights(
+    table: Table, columns: CatalogueColumns, source: np.ndarray, looked: np.ndarray, screen: Screen
+) -> tuple[np.ndarray, str, str | None]:
+    """How much each plume counts, that in words, and any doubt about it."""
+    if isinstance(columns.coverage, str):
+        screen.need_positive(coverage := table.numbers(columns.coverage), columns.coverage)
+        words = f"each divided by its {columns.coverage}"
+    else:
+        coverage = np.full(len(table), columns.coverage)
+        words = f"divided by a coverage of {columns.coverage:g}" if columns.coverage != 1 else "each counted in full"
+    coverage = np.where(coverage > 0, coverage, np.nan)
+    blanks = looked & (_is(table, "status", "no_plume") | _is(table, "review", "rejected"))
+    knows_looks, repeated = bool(columns.overpasses or blanks.any()), bool((coverage[screen.keep] > 1).any())
+    if columns.persistence and (knows_looks or not repeated):
+        # A source's own looks already allow for repeats, so only a part of the region left out remains.
+        weights = _persistence(table, columns.overpasses, source, looked, screen) / np.minimum(coverage, 1)
+        if knows_looks:
+            return weights, "weighted by persistence", None
+        return weights, "with each source once, at its mean rate while emitting", _NO_LOOKS
+    again = np.unique(source[screen.keep]).size < screen.keep.sum() and columns.coverage == 1
+    return 1 / coverage, words, _REPEATS if again else None
+
+
 def read_catalogue(
     table: Table,
     columns: CatalogueColumns,
     screen: Screen,
     model: PodModel | None = None,
     other: tuple[PodModel, Conditions] | None = None,
-) -> tuple[Catalogue, str]:
-    """Return the catalogue, and in words where its rates are from. `other` is another instrument."""
+) -> tuple[Catalogue, Counting]:
+    """Return the catalogue, and how it was counted. `other` is another instrument."""
     named = columns.rate or rate_column(table, quantities.RATE)
     rate = table.require(named) if named else table.require(*RATE_COLUMNS)
     rates, per_wind = measured(table, rate, "rate", "rate"), columns.per_wind or rate == _PER_WIND
@@ -105,7 +144,7 @@ def read_catalogue(
     chosen = {
         name: (getattr(given, name) or usual()) if needed else None for name, (needed, usual) in usual_columns.items()
     }
-    conditions = read_conditions(table, replace(given, **chosen), screen)
+    conditions = read_conditions(table, replace(given, **chosen), screen, model.noise_measure if model else "sigma")
     if per_wind:
         if conditions.wind_m_s is None:
             raise InputError(f"{rate} is a rate per m/s, which needs the wind. Give WIND_FIELD.")
@@ -120,9 +159,7 @@ def read_catalogue(
     if columns.persistence and not source_column:
         raise InputError("Persistence weighting needs to know each plume's source. Give SOURCE_FIELD.")
     source = _sources(table, source_column)
-    weight = (
-        _persistence(table, columns.overpasses, source, looked, screen) if columns.persistence else np.ones(len(table))
-    )
+    weight, counted, doubt = _weights(table, columns, source, looked, screen)
     if (keep := screen.keep).sum() < 2:
         raise InputError(f"There are too few plumes with a rate in {table.name}. {screen.summary}")
     own = conditions.apply(lambda values: values[keep])
@@ -133,4 +170,5 @@ def read_catalogue(
         probability(model, rates[keep], own) if model else None,
         probability(other[0], rates[keep], replace(other[1], wind_m_s=own.wind_m_s)) if other else None,
     )
-    return catalogue, f"{rate} × {chosen['wind']}" if per_wind else rate
+    taken = f"{rate} × {chosen['wind']}" if per_wind else rate
+    return catalogue, Counting(f"{counted}, with rates from {taken}", doubt, own)

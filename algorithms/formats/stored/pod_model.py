@@ -13,7 +13,7 @@ from ..containers.documents import read_stored
 
 __all__ = ["FORMAT_VERSION", "choose_pod_model", "pod_document", "read_pod_model"]
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 def pod_document(model: PodModel, **about: Any) -> dict[str, Any]:
@@ -21,7 +21,8 @@ def pod_document(model: PodModel, **about: Any) -> dict[str, Any]:
     fields = asdict(model)
     if model.bracket:
         fields["mu"] = fields["sigma"] = None
-    fields["bootstrap"] = [[round(value, 5) for value in draw] for draw in fields.pop("bootstrap")]
+    for name in ("bootstrap", "region"):
+        fields[name] = [[round(value, 5) for value in curve] for curve in fields.pop(name)]
     return {"format": "plumeworks.pod_model", "format_version": FORMAT_VERSION, "about": about, **fields}
 
 
@@ -39,6 +40,9 @@ def _model_of(document: dict[str, Any]) -> PodModel:
         noise_measure=document["noise_measure"],
         bracket=(float(bracket[0]), float(bracket[1])) if bracket else None,
         bootstrap=tuple((float(mu), float(s), float(u0)) for mu, s, u0 in document.get("bootstrap", ())),
+        region=tuple((float(mu), float(s), float(u0)) for mu, s, u0 in document.get("region", ())),
+        explains=bool(document.get("explains", True)),
+        ranges=tuple((str(name), float(low), float(high)) for name, low, high in document.get("ranges", ())),
     )
     curve = bracket or (math.isfinite(model.mu + model.sigma) and model.sigma > 0)
     known = model.predictor in PREDICTORS and model.link in LINKS and set(model.variables) <= set(VARIABLES)
@@ -57,4 +61,9 @@ def read_pod_model(path: str | Path) -> PodModel:
 
 def choose_pod_model(path: str | None, preset: str | None) -> PodModel | None:
     """The file's model if there is a file, else the preset's, else None."""
-    return read_pod_model(path) if path else PRESETS.get(preset or "")
+    model = read_pod_model(path) if path else PRESETS.get(preset or "")
+    if model and not model.explains:
+        raise InputError(
+            f"The PoD model {Path(path or '').name} explains nothing of its releases. Add more, and fit again."
+        )
+    return model

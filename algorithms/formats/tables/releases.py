@@ -11,6 +11,7 @@ from ...base.table import Screen, Table
 from ...base.units import UNIT_LABELS, column_unit, noise_mol_m2
 from ...science.pod.fit import Releases
 from ...science.pod.models import Conditions
+from ...science.pod.scene_noise import OF_SIGMA
 from .measures import measured, stated_unit
 from .time_columns import row_seconds
 from .wind_columns import find_winds
@@ -44,13 +45,19 @@ def _condition(table: Table, label: str, column: str) -> np.ndarray:
     return winds.speed if (winds := find_winds(table, column)) else np.full(len(table), np.nan)
 
 
-def read_conditions(table: Table, columns: ConditionColumns, screen: Screen) -> Conditions:
-    """Arrays for all rows. Those with an unusable value are dropped from `screen`."""
+def read_conditions(table: Table, columns: ConditionColumns, screen: Screen, measure: str = "sigma") -> Conditions:
+    """Arrays for all rows. Those with an unusable value are dropped from `screen`.
+
+    Our own column of the noise holds σ, and is brought to a model's `measure`. Any other is taken as it is.
+    """
     arrays, unit = [], columns.noise_unit or "mol_m2"
     for label, column in (("wind", columns.wind), ("noise", columns.noise), ("resolution", columns.resolution)):
         values = None
         if isinstance(column, str) and label == "noise":
             values, unit = _noise(table, column, columns.noise_unit)
+            if column == "noise_ppm_m" and measure != "sigma":
+                values = values * OF_SIGMA[measure]
+                table.account.say(f"times {OF_SIGMA[measure]}, for this model's measure of it")
         elif column is not None:
             values = _condition(table, label, column) if isinstance(column, str) else np.full(len(table), float(column))
         if values is not None:
@@ -72,7 +79,13 @@ class ReleaseTable:
 
 
 def read_releases(
-    table: Table, rate: str, detected: str, columns: ConditionColumns, time: str | None, screen: Screen
+    table: Table,
+    rate: str,
+    detected: str,
+    columns: ConditionColumns,
+    time: str | None,
+    screen: Screen,
+    measure: str = "sigma",
 ) -> ReleaseTable:
     rates, outcomes = measured(table, rate, "rate", "metered rate"), table.outcomes(detected)
     screen.drop(np.isnan(rates), f"{rate} is empty or not a number")
@@ -80,6 +93,6 @@ def read_releases(
     screen.drop(np.isnan(outcomes), f"{detected} is not a yes or a no")
     controls = screen.keep & (rates == 0)
     screen.drop(controls, "zero rate, counted as controls")
-    releases = Releases(rates, outcomes == 1, read_conditions(table, columns, screen)).select(screen.keep)
+    releases = Releases(rates, outcomes == 1, read_conditions(table, columns, screen, measure)).select(screen.keep)
     seconds = row_seconds(table, time, None)[screen.keep] if time else None
     return ReleaseTable(releases, seconds, int(controls.sum()), int(outcomes[controls].sum()))

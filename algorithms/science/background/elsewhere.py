@@ -8,13 +8,13 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from scipy import fft, special
+from scipy import fft, ndimage, special
 
 from ..morphology import block_sums, dilate
 from .model import Background
 from .noise import MIN_BACKGROUND_PIXELS, level_and_scatter, thin
 
-__all__ = ["sd_of_sum", "spread_of", "standardized", "sums_elsewhere", "tail_of"]
+__all__ = ["Ground", "sd_of_sum", "spread_of", "standardized", "sums_elsewhere", "tail_of"]
 
 
 _MAX_SIDE = 256
@@ -22,6 +22,43 @@ _MIN_COVER = 0.6
 _MIN_PLACES = 200
 _MAX_HIGH_TAIL = 2.0
 _TAILS = np.array([0.1587, 0.0228, 0.005])
+
+
+class Ground:
+    """A scene in σ and its clear pixels, ready for any number of masks. Those may come from a smaller window."""
+
+    def __init__(self, score: np.ndarray, clear: np.ndarray) -> None:
+        self.score, self.clear, self._side = score, clear, math.ceil(math.sqrt(score.size) / _MAX_SIDE)
+        self._enough = np.count_nonzero(clear) >= MIN_BACKGROUND_PIXELS
+        self._level = float(score[clear].mean()) if self._enough else 0.0
+        images = [block_sums(one, self._side) for one in (np.where(clear, score - self._level, np.float32(0)), clear)]
+        self._shape = [fft.next_fast_len(size, real=True) for size in images[0].shape]
+        self._whole = bool(clear.all()) and tuple(self._shape) == score.shape
+        self._spectra = [fft.rfft2(image, self._shape) for image in images]
+        self._smoothed: dict[float, np.ndarray] = {}
+
+    def _correlated(self, image: int, pattern: np.ndarray) -> np.ndarray:
+        return fft.irfft2(self._spectra[image] * fft.rfft2(pattern, self._shape).conj(), self._shape).ravel()
+
+    def sums(self, weights: np.ndarray) -> np.ndarray:
+        """As `sums_elsewhere`."""
+        if not self._enough:
+            return np.empty(0)
+        pattern = block_sums(weights, self._side) / self._side**2
+        sums = self._correlated(0, pattern)
+        if not self._whole:
+            # The cover is that of the larger weights, which carry the scatter.
+            cover = self._correlated(1, pattern**2 / (self._side**2 * np.square(pattern).sum()))
+            used = cover >= _MIN_COVER
+            sums = sums[used] / np.sqrt(cover[used])
+        return thin(sums, 5000) + self._level * weights.sum() if sums.size >= _MIN_PLACES else np.empty(0)
+
+    def smoothed(self, scale_px: float) -> np.ndarray:
+        """Less its median."""
+        if scale_px not in self._smoothed:
+            image = ndimage.gaussian_filter(self.score, scale_px, mode="constant", truncate=3.0)
+            self._smoothed[scale_px] = image - np.median(image[::3, ::3])
+        return self._smoothed[scale_px]
 
 
 def sums_elsewhere(score: np.ndarray, clear: np.ndarray, weights: np.ndarray) -> np.ndarray:
@@ -47,22 +84,7 @@ def sums_elsewhere(score: np.ndarray, clear: np.ndarray, weights: np.ndarray) ->
     >>> round(float(sums_elsewhere(score, mask == 0, mask).std()))
     5
     """
-    side = math.ceil(math.sqrt(score.size) / _MAX_SIDE)
-    if np.count_nonzero(clear) < MIN_BACKGROUND_PIXELS:
-        return np.empty(0)
-    level = float(score[clear].mean())
-    ground = block_sums(np.where(clear, score - level, np.float32(0)), side)
-    seen, pattern = block_sums(clear, side), block_sums(weights, side) / side**2
-    shape = [fft.next_fast_len(size, real=True) for size in ground.shape]
-    # The cover is that of the larger weights, which carry the scatter.
-    pairs = (ground, pattern), (seen, pattern**2 / (side**2 * np.square(pattern).sum()))
-    sums, cover = (
-        fft.irfft2(fft.rfft2(image, shape) * fft.rfft2(by, shape).conj(), shape).ravel() for image, by in pairs
-    )
-    used = cover >= _MIN_COVER
-    if np.count_nonzero(used) < _MIN_PLACES:
-        return np.empty(0)
-    return thin(sums[used] / np.sqrt(cover[used]), 5000) + level * weights.sum()
+    return Ground(score, clear).sums(weights)
 
 
 def _side(sums: np.ndarray, clipped: bool) -> np.ndarray:

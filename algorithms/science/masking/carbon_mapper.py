@@ -180,7 +180,7 @@ def segment(search: Search) -> Segmentation:
     vote = wedge_mask(search)
     return Segmentation(
         vote.mask,
-        _mass_spread(search, vote) if vote.mask.any() else 0.0,
+        _mass_spread(search, vote) if vote.mask.any() and not search.trial_ground else 0.0,
         vote.probability,
         int(search.settings["wedges"]) - vote.wedges_used,
     )

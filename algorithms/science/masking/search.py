@@ -11,6 +11,7 @@ from scipy import ndimage
 
 from ...base.grid import bounding_box
 from ...base.scene import Scene
+from ..background.elsewhere import Ground
 from ..background.model import Background, background_around
 from ..morphology import EIGHT, pixels_near
 
@@ -25,6 +26,8 @@ class Search:
     origin: tuple[float, float]
     settings: dict[str, float]
     seed: tuple[float, float] | None = None  # where to look for the nearest cluster, if not at the origin
+    # For trials in a small window: the whole one, without their plumes. Their masks need no spread.
+    trial_ground: Ground | None = None
 
     @cached_property
     def offsets_m(self) -> tuple[np.ndarray, np.ndarray]:
@@ -72,7 +75,7 @@ def vary_threshold(search: Search, mask_at: Callable[[float], np.ndarray]) -> Se
     """The mask at the set threshold, and the spread of IME/√A with that threshold 25 % lower and higher."""
     threshold = search.settings["threshold"]
     mask = mask_at(threshold)
-    if not mask.any():
+    if search.trial_ground or not mask.any():
         return Segmentation(mask)
     rates = []
     for candidate in (mask, mask_at(0.75 * threshold), mask_at(1.25 * threshold)):

@@ -14,6 +14,7 @@ from .models import Conditions, PodModel
 
 __all__ = [
     "KG_H_PER_MOL_S",
+    "bracket_of",
     "detection_limit",
     "detection_wind",
     "limit_interval",
@@ -24,6 +25,7 @@ __all__ = [
 
 KG_H_PER_MOL_S = MOLAR_MASS_KG["ch4"] * SECONDS_PER_HOUR
 _PARAMETERS = {"wind_m_s": "wind speed", "noise_mol_m2": "noise", "resolution_m": "resolution"}
+_OPEN = 1000  # an end so many times off is no end
 _CDF = {"lognormal": special.ndtr, "loglogistic": special.expit}
 _QUANTILE = {"lognormal": special.ndtri, "loglogistic": special.logit}
 
@@ -160,18 +162,29 @@ def detection_limit(model: PodModel, pod: float, conditions: Conditions) -> Any:
     return z * _rate_per_z(model, conditions, model.u0_m_s)
 
 
-def limit_interval(model: PodModel, pod: float, conditions: Conditions) -> tuple[float, float, float] | None:
-    """The limit's 95 % bootstrap interval and 1σ error; for separated releases, their bracket and NaN."""
-    if model.bracket:
-        low, high = np.exp(model.bracket) * _rate_per_z(model, conditions, model.u0_m_s)
-        return float(low), float(high), math.nan
-    if not model.bootstrap:
+def bracket_of(model: PodModel, conditions: Conditions) -> tuple[float, float] | None:
+    """For separated releases: the highest rate that was missed and the lowest that was detected."""
+    if not model.bracket:
         return None
-    mu, sigma, u0 = np.array(model.bootstrap).T
+    low, high = np.exp(model.bracket) * _rate_per_z(model, conditions, model.u0_m_s)
+    return float(low), float(high)
+
+
+def limit_interval(model: PodModel, pod: float, conditions: Conditions) -> tuple[float, float, float] | None:
+    """The limit's 95 % interval, and the 1σ error that goes with it. NaN for an end that the releases leave open.
+
+    It is by profile likelihood. A model without a region has the basic bootstrap interval, in logarithms.
+    """
+    if not (curves := model.region or model.bootstrap):
+        bracket = bracket_of(model, conditions) if pod == 0.5 else None
+        return (*bracket, math.nan) if bracket else None
+    mu, sigma, u0 = np.array(curves).T
     limits = np.exp(np.clip(mu + sigma * _QUANTILE[model.link](pod), -50, 50)) * _rate_per_z(model, conditions, u0)
-    # The basic interval, in logarithms. Plain percentiles inherit the fit's too steep curve and cover Q90 poorly.
-    low, high = detection_limit(model, pod, conditions) ** 2 / np.percentile(limits, [97.5, 2.5])
-    return float(low), float(high), float(limits.std())
+    best = math.nan if model.bracket else detection_limit(model, pod, conditions)
+    low, high = (limits.min(), limits.max()) if model.region else best**2 / np.percentile(limits, [97.5, 2.5])
+    middle = np.mean(bracket_of(model, conditions) or best)
+    low, high = (float(end) if 1 / _OPEN < end / middle < _OPEN else math.nan for end in (low, high))
+    return low, high, float(best * math.log(high / low) / (2 * 1.96))
 
 
 def psf_resolution_m(

@@ -17,7 +17,7 @@ from .models import LINKS, OFFSET_PREDICTORS, Conditions, PodModel
 __all__ = ["area_under_roc", "binned", "convergence", "roc", "variants"]
 
 _DATES = 15
-_CONVERGENCE_BOOTSTRAP = 200
+_CONVERGENCE_BOOTSTRAP = 100
 
 
 def variants(releases: Releases, reference: Conditions) -> list[Fit]:
@@ -43,7 +43,7 @@ def convergence(releases: Releases, seconds: np.ndarray, model: PodModel, seed: 
         with suppress(InputError):
             earlier = releases.select(seconds <= time)
             fit = fit_pod(earlier, model.predictor, model.link, _CONVERGENCE_BOOTSTRAP, seed, model.reference)
-            if not fit.model.bracket:
+            if fit.model.explains and not fit.model.bracket:
                 yield float(time), fit
 
 

@@ -6,6 +6,7 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import special
 
 from ...base.errors import InputError
 from ...base.grid import strips
@@ -13,11 +14,14 @@ from ...base.progress import Progress, silent
 from .curve import KG_H_PER_MOL_S, detection_wind
 from .likelihood import MAX_U0_M_S, Problem
 from .models import MAX_BOOTSTRAP, OFFSET_PREDICTORS, VARIABLES, Conditions, PodModel
+from .region import likelihood_region
 
 __all__ = ["MIN_RELEASES", "Fit", "Releases", "fit_pod", "problem_of", "resample_weights"]
 
 MIN_RELEASES = 8
 _CHUNK_VALUES = 60_000
+# Beyond this the region is costly, and the bootstrap is as good.
+_MAX_PROFILED = 3000
 _MAX_DRAWS = 200_000_000
 
 
@@ -45,6 +49,7 @@ class Fit:
     model: PodModel
     nll: float  # NaN for separated releases, whose likelihood has no maximum
     releases: int
+    p_value: float = math.nan  # that chance alone explains the outcomes as well
 
     @property
     def parameters(self) -> int:
@@ -102,6 +107,19 @@ def resample_weights(detected: np.ndarray, count: int, rng: np.random.Generator)
     return weights
 
 
+def _p_value(problem: Problem, nll: float) -> float:
+    """By the ratio of the likelihood to that of one PoD for all releases."""
+    share, count = problem.detected.mean(), problem.detected.size
+    flat = -count * (special.xlogy(share, share) + special.xlogy(1 - share, 1 - share))
+    return float(special.chdtrc(1 + problem.has_offset, max(2 * (flat - nll), 0)))
+
+
+def _with_region(model: PodModel, problem: Problem, nll: float, wanted: bool) -> PodModel:
+    if not wanted or problem.detected.size > _MAX_PROFILED:
+        return model
+    return replace(model, region=tuple(map(tuple, likelihood_region(problem, nll).tolist())))
+
+
 def fit_pod(
     releases: Releases,
     predictor: str = "linear",
@@ -120,7 +138,7 @@ def fit_pod(
     predictor, link : str
         One of `PREDICTORS`, and one of `LINKS`.
     bootstrap, seed : int
-        How many resamples to keep with the model, and their seed.
+        How many resamples to keep with the model, and their seed. With none, it gets no likelihood region either.
     reference : Conditions, optional
         Where limits are quoted; by default at the releases' medians.
     progress : callable
@@ -145,10 +163,13 @@ def fit_pod(
     count = len(releases.detected)
     name = f"{problem.predictor}, {problem.link}, fitted to {count} releases"
     model = PodModel(name, problem.predictor, problem.link, math.nan, math.nan, 0.0, tuple(releases.known), reference)
+    spans = {"rate_kg_h": releases.rate_kg_h} | releases.known
+    model = replace(model, ranges=tuple((key, float(v.min()), float(v.max())) for key, v in spans.items()))
     if np.ptp(problem.x(np.array([0.5]))) < 1e-9:
         raise InputError("All releases have the same rate and conditions, so no curve fits. Add other rates.")
     if separated := _bracket(problem, reference.wind_m_s):
-        return Fit(replace(model, bracket=separated[0], u0_m_s=separated[1]), math.nan, count)
+        model = replace(model, bracket=separated[0], u0_m_s=separated[1])
+        return Fit(_with_region(model, problem, 0.0, bootstrap > 0), math.nan, count, _p_value(problem, 0.0))
 
     starts = np.array([[0.0, 1.0, t] for t in ((0.02, 0.2, 0.5, 0.8) if problem.has_offset else (0.5,))])
     optima, nll = problem.minimize(starts, np.ones((len(starts), count)))
@@ -163,4 +184,6 @@ def fit_pod(
         ).tolist()
     mu, sigma, u0 = problem.parameters(best)[0].tolist()
     fitted = replace(model, mu=mu, sigma=sigma, u0_m_s=min(u0, MAX_U0_M_S), bootstrap=tuple(map(tuple, draws)))
-    return Fit(fitted, float(nll.min()), count)
+    least, p_value = float(nll.min()), _p_value(problem, float(nll.min()))
+    fitted = _with_region(replace(fitted, explains=p_value < 0.05), problem, least, bootstrap > 0)
+    return Fit(fitted, least, count, p_value)

@@ -15,7 +15,7 @@ from scipy import special
 from .curve import detection_wind
 from .models import OFFSET_PREDICTORS
 
-__all__ = ["MAX_U0_M_S", "MIN_SIGMA", "Problem"]
+__all__ = ["MAX_U0_M_S", "MIN_SIGMA", "Problem", "log_likelihood"]
 
 MAX_U0_M_S = 50.0
 MIN_SIGMA, _MAX_SIGMA = 0.01, 50.0
@@ -23,7 +23,7 @@ _MAX_STEPS = 200
 _TOLERANCE = 1e-8
 
 
-def _log_likelihood(link: str, margin: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def log_likelihood(link: str, margin: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """ln F, its derivative, and minus its second derivative."""
     if link == "loglogistic":
         miss = special.expit(-margin)
@@ -79,7 +79,7 @@ class Problem:
         """The NLL, minus its gradient, and its Gauss-Newton Hessian."""
         a, b, t = theta.T
         x, sign = self.x(t), np.where(self.detected, 1.0, -1.0)
-        log_f, slope, curvature = _log_likelihood(self.link, sign * (a[:, None] + b[:, None] * x))
+        log_f, slope, curvature = log_likelihood(self.link, sign * (a[:, None] + b[:, None] * x))
         along_t = b[:, None] * (self.x(t + 1e-7) - x) / 1e-7 if self.has_offset else np.zeros_like(x)
         jacobian = np.stack([np.ones_like(x), x, along_t], axis=1)
         downhill = (jacobian @ (weights * sign * slope)[..., None])[..., 0]

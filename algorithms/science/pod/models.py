@@ -64,16 +64,36 @@ class PodModel:
     # Perfectly separated releases fix no curve, only that it rises between these two values of ln Z.
     bracket: tuple[float, float] | None = None
     bootstrap: tuple[tuple[float, float, float], ...] = ()  # mu, sigma and u0 of each resample
+    region: tuple[tuple[float, float, float], ...] = ()  # and of the rim of their 95 % likelihood region
+    explains: bool = True  # False where the releases show no rise with the rate beyond chance
+    ranges: tuple[tuple[str, float, float], ...] = ()  # the lowest and highest of what it was fitted to
+    owner: str | None = None  # of a published one
+
+
+# The papers print few ranges. These are ours: three times either way from GHGSat's median wind and noise, and about
+# twice from each instrument's pixel.
+_GHGSAT_RANGES = (("wind_m_s", 1, 9), ("noise_mol_m2", 0.007 / 3, 0.021), ("resolution_m", 13.5, 54))
+_PIXELS_M = {"MethaneAIR": (5, 20), "Insight M": (0.5, 6)}
 
 
 def _ghgsat(predictor: str, link: str, mu: float, sigma: float, u0_m_s: float = 0.0) -> PodModel:
     name = f"ghgsat_{predictor}_{link}"
-    return PodModel(name, predictor, link, mu, sigma, u0_m_s, reference=Conditions(3.0, 0.007, 27.0))
+    return PodModel(
+        name,
+        predictor,
+        link,
+        mu,
+        sigma,
+        u0_m_s,
+        reference=Conditions(3.0, 0.007, 27.0),
+        ranges=_GHGSAT_RANGES,
+        owner="GHGSat",
+    )
 
 
-def _observability(name: str, intercept: float, slope: float) -> PodModel:
-    mu, sigma = -intercept / slope, 1 / slope
-    return PodModel(name, "observability", "loglogistic", mu, sigma, noise_measure="lowest_decile")
+def _observability(name: str, intercept: float, slope: float, owner: str) -> PodModel:
+    model = PodModel(name, "observability", "loglogistic", -intercept / slope, 1 / slope, noise_measure="lowest_decile")
+    return replace(model, owner=owner, ranges=(("wind_m_s", 1, 15), ("resolution_m", *_PIXELS_M[owner])))
 
 
 _PUBLISHED = [
@@ -87,9 +107,9 @@ _PUBLISHED = [
     _ghgsat("rice", "lognormal", 0.851, 0.278, 2.003),
     _ghgsat("rice", "loglogistic", 0.858, 0.162, 1.948),
     # Manninen et al. 2026, Table A1.
-    _observability("methaneair_wavelet", -2.26, 3.44),
-    _observability("methaneair_divergence", -1.62, 1.52),
-    _observability("insightm", 1.18, 9.9),
+    _observability("methaneair_wavelet", -2.26, 3.44, "MethaneAIR"),
+    _observability("methaneair_divergence", -1.62, 1.52, "MethaneAIR"),
+    _observability("insightm", 1.18, 9.9, "Insight M"),
 ]
 PRESETS = {"ghgsat": replace(_PUBLISHED[2], name="ghgsat")} | {model.name: model for model in _PUBLISHED}
 PRESET_LABELS = {

@@ -8,9 +8,10 @@ import numpy as np
 
 from ..background.noise import MIN_BACKGROUND_PIXELS, level_and_scatter, thin
 
-__all__ = ["SITE_RADIUS_M", "pod_noise"]
+__all__ = ["OF_SIGMA", "SITE_RADIUS_M", "pod_noise"]
 
 SITE_RADIUS_M = 500
+OF_SIGMA = {"sigma": 1.0, "lowest_decile": 0.411}  # each measure, for Gaussian noise
 
 
 def pod_noise(values: np.ndarray, sigma: np.ndarray | None, measure: str) -> float:

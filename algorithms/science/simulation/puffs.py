@@ -41,14 +41,19 @@ def _wander(ages_s: np.ndarray, memory_s: float, rng: np.random.Generator) -> np
 
 
 def release(
-    rate_kg_h: float, wind_m_s: float, wind_from_deg: float, length_m: float, rng: np.random.Generator
+    rate_kg_h: float,
+    wind_m_s: float,
+    wind_from_deg: float,
+    length_m: float,
+    rng: np.random.Generator,
+    longest_s: float = _LONGEST_S,
 ) -> Puffs:
-    """A snapshot of a steady source, whose oldest puff has gone `length_m` or is half an hour old.
+    """A snapshot of a steady source, whose oldest puff has gone `length_m` or is `longest_s` old.
 
     The puffs drift with the given wind. Their mass sums to the rate times that age.
     """
     gust_m_s = math.hypot(0.35, 0.15 * wind_m_s)
-    duration_s = min(length_m / max(wind_m_s, 1e-6), _LONGEST_S)
+    duration_s = min(length_m / max(wind_m_s, 1e-6), longest_s)
     edges = [0.0]
     while edges[-1] < duration_s:
         # Half a puff's width apart, so that the plume has no beads.

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 from scipy import ndimage
 
-from ..background.elsewhere import sums_elsewhere, tail_of
+from ..background.elsewhere import Ground, tail_of
 from ..background.model import Background, vicinity
 from ..geometry import bearing_vector, direction
 from ..masking.recipes import segment_by
@@ -48,7 +48,7 @@ class Candidate:
         return self.snr is not None and self.snr >= min_snr and (min_snr == 0 or self.rivals < _COMMONPLACE)
 
 
-def signal_to_noise(background: Background, mask: np.ndarray) -> float:
+def signal_to_noise(background: Background, mask: np.ndarray, ground: Ground | None = None) -> float:
     """A mask's sum over the scatter of that sum elsewhere in the scene, tails included.
 
     It is that of the whole mask or of its core above 4.5 σ, whichever is higher, since clutter dilutes the first.
@@ -58,17 +58,20 @@ def signal_to_noise(background: Background, mask: np.ndarray) -> float:
     background : Background
     mask : (rows, columns) ndarray of bool
         Not empty.
+    ground : Ground, optional
+        Where to lay the mask, if not in the rest of this scene.
 
     Returns
     -------
     float
         In σ. A mask is chosen for being high, so pure noise reaches about 4.
     """
-    score, valid = background.score, background.scene.valid
-    clear, clipped = valid & ~dilate(mask, 3), background.scene.info.clipped
+    score, clipped = background.score, background.scene.info.clipped
+    if ground is None and background.measured:
+        ground = Ground(score, background.scene.valid & ~dilate(mask, 3))
     core, ratios = mask & (score > _CORE_SIGMAS), []
     for pixels in (mask, core) if np.count_nonzero(core) >= 3 else (mask,):
-        sums = sums_elsewhere(score, clear, pixels) if background.measured else np.empty(0)
+        sums = ground.sums(pixels) if ground else np.empty(0)
         # Noise that is clipped or skewed sums to more than zero anywhere.
         usual = max(float(np.median(sums)), 0.0) if sums.size else 0.0
         scatter = max(math.sqrt(np.count_nonzero(pixels)), tail_of(sums, clipped))
@@ -85,7 +88,9 @@ def _candidate(recipe: str, search: Search) -> Candidate:
     segmentation = segment_by(recipe, search)
     background, mask, _ = _near_origin(search, segmentation.mask)
     mask = mask & ~background.scene.patched
-    return Candidate(search, segmentation, signal_to_noise(background, mask) if mask.any() else None)
+    return Candidate(
+        search, segmentation, signal_to_noise(background, mask, search.trial_ground) if mask.any() else None
+    )
 
 
 def _strongest_spot(search: Search) -> tuple[float, float] | None:
@@ -116,22 +121,27 @@ def best_candidate(recipe: str, search: Search, min_snr: float) -> Candidate:
     )
 
 
+def _beside_plume(background: Background, mask: np.ndarray, origin: tuple[float, float]) -> np.ndarray:
+    east, north = background.scene.offsets_m(origin)
+    axis = bearing_vector(direction(east[mask], north[mask], background.score[mask])[0])
+    return (
+        background.scene.valid & ~dilate(mask, 4) & (axis[0] * east + axis[1] * north < _CONE * np.hypot(east, north))
+    )
+
+
 def rival_chance(search: Search, mask: np.ndarray) -> float:
     """The share of other places in the scene that have something about as strong within 8 pixels.
 
     The plume's own puffs, in a cone down its axis, are no rivals. Nor are one or two, which may be other plumes.
     """
     background, mask, origin = _near_origin(search, mask)
-    east, north = background.scene.offsets_m(origin)
-    axis = bearing_vector(direction(east[mask], north[mask], background.score[mask])[0])
-    ground = (
-        background.scene.valid & ~dilate(mask, 4) & (axis[0] * east + axis[1] * north < _CONE * np.hypot(east, north))
-    )
-    counts = []
+    wider = search.trial_ground
+    clear, counts = wider.clear if wider else _beside_plume(background, mask, origin), []
     for scale in _RIVAL_SCALES_PX:
-        smoothed = ndimage.gaussian_filter(background.score, scale, mode="constant", truncate=3.0)
-        level = float(np.median(smoothed[::3, ::3]))
-        strong = smoothed - level >= _RIVAL_SHARE * (smoothed[mask].max() - level)
-        counts.append(ndimage.label(dilate(strong & ground, 2), EIGHT)[1])
-    reach = math.pi * _RIVAL_REACH_PX**2
-    return min(counts) * reach / np.count_nonzero(ground) if min(counts) > 2 else 0.0
+        own = ndimage.gaussian_filter(background.score, scale, mode="constant", truncate=3.0)
+        own -= np.median(own[::3, ::3])
+        strong = ((wider.smoothed(scale) if wider else own) >= _RIVAL_SHARE * own[mask].max()) & clear
+        counts.append(ndimage.label(dilate(strong, 2), EIGHT)[1] if np.count_nonzero(strong) > 2 else 0)
+        if counts[-1] <= 2:
+            return 0.0
+    return min(counts) * math.pi * _RIVAL_REACH_PX**2 / np.count_nonzero(clear)

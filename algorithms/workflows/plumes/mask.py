@@ -28,7 +28,7 @@ from .patches import patch_of
 from .provenance import in_scene
 from .settings import Settings
 
-__all__ = ["Masked", "clear_of_neighbours", "flag_shape", "mask_plume"]
+__all__ = ["Masked", "clear_of_neighbours", "flag_shape", "mask_plume", "search_around"]
 
 _SURROUNDINGS_PX = 40
 _CLEAR_OF_SOURCE_PX = 3
@@ -41,7 +41,7 @@ class Masked:
     probability: np.ndarray | None = None
 
 
-def _search_around(located: Located, parameters: dict[str, float], window_px: int, own_radius: bool) -> Search:
+def search_around(located: Located, parameters: dict[str, float], window_px: int, own_radius: bool) -> Search:
     scene, origin = located.read(max(parameters["radius"], window_px * located.pixel_m))
     grid = located.source.grid
     if scene.info.cutout == "mask" and not own_radius and math.prod(grid.shape) <= MAX_WINDOW_PIXELS:
@@ -109,7 +109,7 @@ def mask_plume(source: SceneSource, origin: Plume, settings: Settings) -> Masked
     method = choose_method(settings.method, source.info.sensor, source.info.gas)
     parameters = settings.mask_values(method, source.info.gas, located.pixel_m)
     own_radius = settings.radius is not None or METHODS[method].balance
-    search = _search_around(located, parameters, MASKS[METHODS[method].mask].window_px, own_radius)
+    search = search_around(located, parameters, MASKS[METHODS[method].mask].window_px, own_radius)
     plume = _with_recipe(in_scene(origin.as_origin(), source, settings), method, search, located.pixel_m, settings)
     if not search.usable[search.near].any():
         return Masked(_non_detection(plume, search), search.scene, np.zeros(search.usable.shape, np.float32))

@@ -156,9 +156,8 @@ def quantify_plume(source: SceneSource, plume: Plume, settings: Settings, others
     noise_ppm_m = plume.noise_ppm_m or patch.background.scatter
     plume = replace(plume, ime_kg=mass.ime_kg, length_m=mass.length_m, noise_ppm_m=noise_ppm_m)
     if mass.ime_kg <= 0:
-        return Quantified(
-            with_assumptions(replace(plume, status="no_plume", flags="").remarking(no_mass=_NO_MASS)), patch
-        )
+        plume = replace(plume, status="no_plume", flags="").remarking(no_mass=_NO_MASS)
+        return Quantified(with_assumptions(with_detection_limit(source, plume, settings)), patch)
 
     rate = ime_rate(mass, recipe.method, wind, recipe.line, settings.seed)
     profile = _profile(plume, patch, recipe)

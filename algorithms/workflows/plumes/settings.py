@@ -97,9 +97,9 @@ class Settings(Reading):
     )
     pod_preset: str = option(
         "auto",
-        "PoD preset",
-        "Gives an origin without a plume its Q90. auto uses a preset only for the sensor it was fitted to.",
-        choices={"auto": "Automatic"} | PRESET_LABELS,
+        "Detection limit",
+        "For an origin without a plume. auto measures our own Q90 there; a preset is an operator's, for its own test.",
+        choices={"auto": "Our own, on this ground", "none": "None (faster)"} | PRESET_LABELS,
         step="rate",
     )
     pod_model: str | None = option(
@@ -137,9 +137,10 @@ class Settings(Reading):
         return values | {name: getattr(self, name) for name in values if getattr(self, name) is not None}
 
     def as_published(self, method: str) -> Settings:
-        """Another method, without the changes that only made sense for this one."""
+        """Another method, without the changes that only made sense for this one, or a detection limit."""
         published = Settings().of("mask", "background", "ring", "compare")
-        return replace(self, method=method, wind_slope=None, wind_intercept=None, calibration=None, **published)
+        published |= dict.fromkeys(("wind_slope", "wind_intercept", "calibration", "pod_model"))
+        return replace(self, method=method, pod_preset="none", **published)
 
     def corrects_background(self, method: str | None) -> bool:
         calibrated_so = method in METHODS and METHODS[str(method)].background

@@ -48,7 +48,7 @@ def evaluate_rows(
     model: PodModel, table: Table, columns: ConditionColumns, rate: str | float | None, screen: Screen
 ) -> tuple[Conditions, np.ndarray]:
     """Return the median conditions, and Q10, Q50, Q90 and the PoD as (4, rows), NaN for rows left out."""
-    conditions = read_conditions(table, columns, screen)
+    conditions = read_conditions(table, columns, screen, model.noise_measure)
     if conditions.wind_m_s is not None and model.predictor not in OFFSET_PREDICTORS:
         screen.drop(conditions.wind_m_s == 0, "the wind is zero")
     if not (keep := screen.keep).any():

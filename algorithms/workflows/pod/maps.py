@@ -14,6 +14,7 @@ from ...base.progress import Progress, silent
 from ...base.scene import SceneSource
 from ...base.units import MOL_M2_PER_PPM_M
 from ...formats.outputs.geotiff import create_geotiff
+from ...science.background.noise import thin
 from ...science.background.tiling import Blocks
 from ...science.pod.curve import detection_limit, probability
 from ...science.pod.models import LIMITS, Conditions, PodModel
@@ -22,12 +23,14 @@ from ...science.pod.scene_noise import SITE_RADIUS_M, pod_noise
 __all__ = ["NoiseMap", "measure_noise", "write_pod_map"]
 
 _MIN_SIDE_PX = 12
+_SAMPLE = 400_000
 
 
 @dataclass(frozen=True, eq=False)
 class NoiseMap:
     blocks: Blocks
     mol_m2: np.ndarray  # NaN for a square with too little data
+    sample: np.ndarray  # of the scene's values, in ppm·m
 
     @property
     def known(self) -> np.ndarray:
@@ -42,16 +45,17 @@ def measure_noise(source: SceneSource, measure: str, progress: Progress = silent
     """In squares as large as GHGSat's 500 m circle."""
     grid = source.grid
     blocks = Blocks(grid.shape, max(round(SITE_RADIUS_M * math.sqrt(math.pi) / grid.pixel_m), _MIN_SIDE_PX))
-    noise = np.empty(blocks.counts)
+    noise, samples = np.empty(blocks.counts), []
     for row, rows in enumerate(blocks.spans(0)):
         progress(rows.start / grid.height)
         scene = source.read((rows, grid.box[1]))
+        samples.append(thin(scene.values, _SAMPLE // blocks.counts[0] + 1))
         for col, cols in enumerate(blocks.spans(1)):
             sigma = None if scene.sigma is None else scene.sigma[:, cols]
             noise[row, col] = pod_noise(scene.values[:, cols], sigma, measure)
     if not (noise > 0).any():
         raise InputError("The raster is all nodata or has no noise to measure. Choose a whole scene.")
-    return NoiseMap(blocks, np.where(noise > 0, noise * MOL_M2_PER_PPM_M, np.nan))
+    return NoiseMap(blocks, np.where(noise > 0, noise * MOL_M2_PER_PPM_M, np.nan), np.concatenate(samples))
 
 
 def write_pod_map(

@@ -1,21 +1,21 @@
-"""Reports on a PoD model: its fit, its limits, and its map."""
+"""Reports on a PoD model: its fit and its limits."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Callable
 
 import numpy as np
 
-from ...base.units import MOL_M2_PER_PPM_M
-from ...science.pod.curve import detection_limit
 from ...science.pod.diagnostics import convergence
 from ...science.pod.fit import Fit, Releases
 from ...science.pod.models import LIMITS, Conditions, PodModel
-from ..pod.summary import describe_limits, limit_numbers
-from .page import BLUE, Page, panels
+from ..pod.caveats import SURVEY_MODE, caveats
+from ..pod.summary import describe_limits, has_limits, limit_numbers
+from .page import Page
 from .pod_plots import convergence_figure, curve_figure, skill_figure, variants_figure
 
-__all__ = ["VARIANT_COLUMNS", "fit_report", "limits_report", "map_report", "variant_rows"]
+__all__ = ["VARIANT_COLUMNS", "add_limits", "fit_report", "limits_report", "variant_rows"]
 
 VARIANT_COLUMNS = {"variables": str, "predictor": str, "link": str} | dict.fromkeys(
     ("q50_kg_h", "q90_minus_q10_kg_h", "nll", "aicc", "bic"), float
@@ -34,37 +34,25 @@ def variant_rows(fits: Sequence[Fit]) -> list[list]:
     return rows
 
 
-def _limits(page: Page, model: PodModel, conditions: Conditions, releases: Releases | None = None) -> None:
-    page.text(describe_limits(model, conditions), "warning" if model.bracket else "")
-    if not model.bracket:
+def add_limits(page: Page, model: PodModel, conditions: Conditions, releases: Releases | None = None) -> None:
+    page.text(describe_limits(model, conditions), "" if has_limits(model) else "warning")
+    for caveat in caveats(model, conditions):
+        page.text(caveat, "warning")
+    if has_limits(model):
         numbers = limit_numbers(model, conditions)
         rows = ([name, *(numbers[name + part] for part in ("", "_SD", "_LOW", "_HIGH"))] for name in LIMITS)
         page.table(["Limit", "kg/h", "1σ", "95 % from", "to"], rows)
         page.text(f"μ = {model.mu:.3f}, σ = {model.sigma:.3f}, u₀ = {model.u0_m_s:.3f} m/s.", "small")
     page.figure(curve_figure(model, conditions, releases), "Probability of detection against rate and wind")
+    if model.owner or releases:
+        page.text(SURVEY_MODE, "small")
 
 
 def limits_report(model: PodModel, conditions: Conditions, remarks: Sequence[str]) -> str:
     page = Page("Detection limits")
     for remark in remarks:
         page.text(remark)
-    _limits(page, model, conditions)
-    return page.html()
-
-
-def map_report(model: PodModel, conditions: Conditions, squares: Conditions) -> str:
-    noise_ppm_m = squares.noise_mol_m2 / MOL_M2_PER_PPM_M
-    q90_kg_h = np.broadcast_to(detection_limit(model, 0.9, squares), noise_ppm_m.shape)
-    page = Page("What this scene could have seen")
-    page.text("The limits below are for the scene's median noise.")
-    _limits(page, model, conditions)
-    page.heading("Across the scene")
-    figure, (left, right) = panels(2)
-    left.hist(noise_ppm_m, 30, color=BLUE)
-    left.set(xlabel="Local noise (ppm·m)", ylabel="Squares")
-    right.plot(np.sort(q90_kg_h), np.linspace(0, 100, q90_kg_h.size), color=BLUE)
-    right.set(xlabel="Rate (kg/h)", ylabel="Area with a PoD of 90 % or more (%)")
-    page.figure(figure, "The spread of noise and Q90 over the scene")
+    add_limits(page, model, conditions)
     return page.html()
 
 
@@ -75,14 +63,17 @@ def fit_report(
     others: Sequence[Fit] = (),
     seconds: np.ndarray | None = None,
     seed: int = 0,
+    more: Callable[[Page], None] | None = None,
 ) -> str:
     model, page = fit.model, Page("Probability of detection")
     for remark in remarks:
         page.text(remark)
     page.heading("Detection limits")
-    _limits(page, model, model.reference, releases)
+    add_limits(page, model, model.reference, releases)
     if not model.bracket:
-        page.text(f"Errors are from {len(model.bootstrap)} bootstrap resamples. NLL {fit.nll:.3f}.", "small")
+        page.text(
+            f"Intervals are by {'profile likelihood' if model.region else 'bootstrap'}. NLL {fit.nll:.3f}.", "small"
+        )
         page.heading("Skill on these releases")
         page.figure(skill_figure(model, releases), "ROC curve and reliability plot")
     if others:
@@ -93,9 +84,11 @@ def fit_report(
         )
         rows = variant_rows(others)
         page.table(["Variables", "Predictor", "Link", "Q50 (kg/h)", "Q90 − Q10", "NLL", "AICc", "BIC"], rows)
-        if fitted := [other for other in others if not other.model.bracket]:
-            page.figure(variants_figure(fitted, [" · ".join(row[:3]) for row in rows[: len(fitted)]]), "The variants")
+        if fitted := [(one, " · ".join(row[:3])) for one, row in zip(others, rows) if has_limits(one.model)]:
+            page.figure(variants_figure(*zip(*fitted)), "The variants")
     if seconds is not None and (steps := list(convergence(releases, seconds, model, seed))):
         page.heading("Convergence")
         page.figure(convergence_figure(seconds, releases.detected, steps), "Releases and limits over time")
+    if more:
+        more(page)
     return page.html()

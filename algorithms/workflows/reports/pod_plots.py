@@ -9,10 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from ...science.pod.curve import detection_limit, limit_interval, log_predictor, probability
+from ...science.pod.curve import bracket_of, detection_limit, limit_interval, log_predictor, probability
 from ...science.pod.diagnostics import area_under_roc, binned, roc
 from ...science.pod.fit import Fit, Releases
 from ...science.pod.models import Conditions, PodModel
+from ..pod.summary import has_limits
 from .page import BLUE, GREY, ORANGE, panels
 
 __all__ = ["convergence_figure", "curve_figure", "skill_figure", "variants_figure"]
@@ -36,9 +37,9 @@ def _rate_axis(axes: Any, model: PodModel, conditions: Conditions, releases: Rel
         axes.errorbar(np.exp(centre), share, error, fmt="o", color=GREY, ms=3, lw=0.8, label="Binned releases")
         if model.variables:
             axes.set_xlabel("Rate at reference conditions (kg/h)")
-    if bracket := model.bracket and limit_interval(model, 0.5, conditions):
-        axes.axvspan(*bracket[:2], color=ORANGE, alpha=0.2, label="The limit lies here")
-    else:
+    if bracket := bracket_of(model, conditions):
+        axes.axvspan(*bracket, color=ORANGE, alpha=0.2, label="Between misses and detections")
+    elif model.explains:
         rates = np.geomspace(
             detection_limit(model, 0.0005, conditions), detection_limit(model, 0.9995, conditions), 200
         )
@@ -61,7 +62,7 @@ def _wind_axis(axes: Any, model: PodModel, conditions: Conditions, releases: Rel
             axes.plot(
                 releases.conditions.wind_m_s[rows], releases.rate_kg_h[rows], ".", color=colour, ms=4, label=label
             )
-    for pod, label, line in () if model.bracket else _LIMITS:
+    for pod, label, line in _LIMITS if has_limits(model) else ():
         axes.plot(winds, detection_limit(model, pod, replace(conditions, wind_m_s=winds)), "k", ls=line, label=label)
     axes.legend(fontsize=8, frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
 

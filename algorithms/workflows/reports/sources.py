@@ -14,11 +14,11 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
 from ...base.plume import Plume
+from ...science.geometry import on_sphere_m
 
 __all__ = ["SAME_SOURCE_M", "Source", "group_by_source"]
 
 SAME_SOURCE_M = 150
-_EARTH_RADIUS_M = 6_371_000
 
 
 @dataclass(frozen=True)
@@ -48,8 +48,7 @@ class Source:
 
 def _clusters(plumes: Sequence[Plume]) -> list[int]:
     """Origins in one small cube are all linked, so only cubes are compared: a site may have thousands of rows."""
-    lon, lat = np.radians(np.array([plume.origin for plume in plumes])).T
-    points = _EARTH_RADIUS_M * np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+    points = on_sphere_m(*np.array([plume.origin for plume in plumes]).T)
     side_m = SAME_SOURCE_M / np.sqrt(3)
     cubes, cube_of, counts = np.unique(points // side_m, axis=0, return_inverse=True, return_counts=True)
     members = np.split(points[np.argsort(cube_of.ravel(), kind="stable")], np.cumsum(counts)[:-1])

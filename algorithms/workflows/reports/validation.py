@@ -10,6 +10,7 @@ import numpy as np
 
 from ...science.validation.calibration import WindFit
 from ...science.validation.parity import STATISTICS
+from ..validate.calibration import Correction
 from ..validate.comparison import Comparison
 from .page import BLUE, GREY, ORANGE, Page, literal, panels
 
@@ -73,7 +74,27 @@ def parity_report(name: str, comparisons: Sequence[Comparison], remarks: Sequenc
     return page.html()
 
 
-def calibration_report(fit: WindFit, remarks: Sequence[str]) -> str:
+def _add_corrections(page: Page, corrections: Sequence[Correction]) -> None:
+    page.heading("The corrections compared")
+    if len(corrections) < 4:
+        page.text("For all four, give a plume layer that was made with BACKGROUND on.", "small")
+    rows = (
+        [str(one), one.log_ratio.size, float(one.log_ratio.mean()), float(one.log_ratio.std(ddof=1))]
+        for one in corrections
+    )
+    page.table(["", "Releases", "Mean log₁₀ error ratio", "Its standard deviation"], rows)
+    figure, axes = panels(len(corrections), height=2.9)
+    reach = 1.1 * max(0.3, *(np.abs(one.log_ratio).max() for one in corrections))
+    for panel, one in zip(axes, corrections):
+        panel.semilogx(one.metered_kg_h, one.log_ratio, "o", color=BLUE, ms=3)
+        panel.axhline(0, color=GREY, ls="-.", lw=1)
+        panel.set(xlabel="Metered (kg/h)", ylim=(-reach, reach))
+        panel.set_title(str(one).replace(", ", ",\n"), fontsize=9)
+    axes[0].set_ylabel("log₁₀(estimated / metered)")
+    page.figure(figure, "The error ratio under each correction")
+
+
+def calibration_report(fit: WindFit, corrections: Sequence[Correction], remarks: Sequence[str]) -> str:
     page, line = Page("Effective wind calibration"), fit.line
     page.text(f"U_eff = {line.slope:.3f} · U10 {line.intercept_m_s:+.3f} m/s, from {fit.wind_m_s.size} releases.")
     for remark in remarks:
@@ -95,6 +116,8 @@ def calibration_report(fit: WindFit, remarks: Sequence[str]) -> str:
     right.axhline(1, color=GREY, ls=":")
     right.set(xlabel="U10 (m/s)", ylabel="Held-out rate / metered rate")
     page.figure(figure, "The calibration line, and its cross-validated errors")
+    if corrections:
+        _add_corrections(page, corrections)
     return page.html()
 
 

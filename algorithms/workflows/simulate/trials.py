@@ -9,6 +9,7 @@ import numpy as np
 
 from ...base.errors import InputError
 from ...base.grid import grow_box
+from ...base.methods import MASKS, METHODS, choose_method
 from ...base.options import field_kinds
 from ...base.plume import Plume
 from ...base.progress import Progress, silent
@@ -16,6 +17,7 @@ from ...base.scene import Scene, SceneSource
 from ...base.threads import one_blas_thread
 from ...base.units import KG_M2_PER_PPM_M, convert
 from ...base.wind import Wind
+from ...science.background.model import vicinity
 from ...science.detection.detectors import Detector
 from ...science.detection.origins import detect
 from ...science.pod.curve import KG_H_PER_MOL_S
@@ -33,7 +35,8 @@ from .trial_options import Trials
 
 __all__ = ["TRIAL_COLUMNS", "Trial", "recovery", "releases_of", "run_trials"]
 
-_REACH_M = 2000
+_RING_PX = 16
+_SEARCHED_PX = 64
 _HIT_PX = 10
 _MAX_TRIES = 2000
 # Rates are drawn between these values of q/(u·n·a) unless given.
@@ -61,6 +64,7 @@ class Trial:
     background_ppm_m: float | None = None
     rate_kg_h: float | None = None
     rate_sd_kg_h: float | None = None
+    laid_ime_kg: float | None = None  # of the laid plume, as far out as the method looks
 
 
 TRIAL_COLUMNS = field_kinds(Trial)
@@ -73,11 +77,18 @@ class _Site:
     noise_ppm_m: float
 
 
-def _site(source: SceneSource, rng: np.random.Generator) -> _Site:
+def _reach_px(source: SceneSource, settings: Settings) -> int:
+    """That of the window which an analysis reads, with the ring around a mask at its rim."""
+    info, pixel_m = source.info, source.grid.pixel_m
+    method = choose_method(settings.method, info.sensor, info.gas)
+    radius_px = settings.mask_values(method, info.gas, pixel_m)["radius"] / pixel_m
+    return math.ceil(max(radius_px + _RING_PX, MASKS[METHODS[method].mask].window_px)) + 2
+
+
+def _site(source: SceneSource, reach: int, rng: np.random.Generator) -> _Site:
     """A random place with data around it."""
     grid = source.grid
-    reach, near = int(np.clip(_REACH_M / grid.pixel_m, 48, 64)), max(round(SITE_RADIUS_M / grid.pixel_m), 6)
-    margin = np.minimum(reach, np.array(grid.shape) // 3)
+    near, margin = max(round(SITE_RADIUS_M / grid.pixel_m), 6), np.minimum(reach, np.array(grid.shape) // 3)
     for _ in range(_MAX_TRIES):
         place = rng.uniform(margin, grid.shape - margin)
         row, col = place.astype(int).tolist()
@@ -93,8 +104,9 @@ def _site(source: SceneSource, rng: np.random.Generator) -> _Site:
 def _finds(scene: Scene, place: tuple[float, float], origin: Plume, detector: str, settings: Settings) -> bool:
     if detector == "mask":
         return mask_plume(SceneSource(scene), origin, settings).plume.status != "no_plume"
-    origins = detect(scene, Detector(detector), Wind(origin.wind_m_s, None, origin.wind_from_deg))
-    return any(math.dist((o.col, o.row), place) <= _HIT_PX for o in origins)
+    rows, cols = box = vicinity(place, scene.grid.shape, _SEARCHED_PX)
+    origins = detect(scene.crop(box), Detector(detector), Wind(origin.wind_m_s, None, origin.wind_from_deg))
+    return any(math.dist((o.col + cols.start, o.row + rows.start), place) <= _HIT_PX for o in origins)
 
 
 def _drawn(trials: Trials, plume: Source, site: _Site, rng: np.random.Generator) -> Source:
@@ -122,9 +134,15 @@ def _trial(
     (measured,) = analyze_all(SceneSource(scene), [origin], settings)
     if measured.outline is None:
         return replace(row, detected=int(detector != "mask"))
-    true_ime_kg = (truth * grid.areas_m2)[measured.outline.mask(grid) & scene.valid].sum(dtype=float) * KG_M2_PER_PPM_M
+    mass_kg, balance = truth * grid.areas_m2 * KG_M2_PER_PPM_M, METHODS[str(measured.method)].balance
+    in_reach = np.hypot(*scene.offsets_m(site.place)) <= (measured.length_m if balance else measured.recorded["radius"])
+    in_mask, laid_kg = (
+        float(mass_kg[p].sum(dtype=float)) for p in (measured.outline.mask(grid) & scene.valid, in_reach)
+    )
     names = ("method", "ime_kg", "length_m", "background_ppm_m", "rate_kg_h", "rate_sd_kg_h")
-    return replace(row, detected=1, true_ime_kg=float(true_ime_kg), **{name: getattr(measured, name) for name in names})
+    return replace(
+        row, detected=1, true_ime_kg=in_mask, laid_ime_kg=laid_kg, **{name: getattr(measured, name) for name in names}
+    )
 
 
 def run_trials(
@@ -136,11 +154,12 @@ def run_trials(
     progress: Progress = silent,
 ) -> list[Trial]:
     """`plume` gives the seed, the blur and the length. The wind is taken as exactly known."""
-    rng, rows = np.random.default_rng(plume.seed), []
+    rng, rows, reach = np.random.default_rng(plume.seed), [], _reach_px(source, settings)
+    settings = replace(settings, pod_preset="none")
     with one_blas_thread():
         for number in range(1, trials.trials + 1):
             progress(number / trials.trials)
-            site = _site(source, rng)
+            site = _site(source, reach, rng)
             rows.append(_trial(number, site, _drawn(trials, plume, site, rng), trials.detector, settings, field))
     return rows
 
@@ -151,12 +170,12 @@ def releases_of(rows: list[Trial]) -> Releases:
     return Releases(rate, detected == 1, Conditions(wind, noise * convert(1.0, "ppm_m", "mol_m2"), pixel))
 
 
-def recovery(rows: list[Trial]) -> tuple[float, float]:
-    """The median ratios of recovered to true IME and rate."""
+def recovery(rows: list[Trial]) -> tuple[float, float, float]:
+    """The medians of measured over laid mass, of the share outside the mask, and of measured over true rate."""
     ratios = [
-        (row.ime_kg / row.true_ime_kg, row.rate_kg_h / row.true_rate_kg_h)
+        (row.ime_kg / row.laid_ime_kg, 1 - row.true_ime_kg / row.laid_ime_kg, row.rate_kg_h / row.true_rate_kg_h)
         for row in rows
-        if row.rate_kg_h and row.ime_kg and row.true_ime_kg
+        if row.rate_kg_h and row.ime_kg and row.true_ime_kg and row.laid_ime_kg
     ]
-    ime, rate = np.median(ratios, axis=0) if ratios else (math.nan, math.nan)
-    return float(ime), float(rate)
+    ime, lost, rate = np.median(ratios, axis=0) if ratios else [math.nan] * 3
+    return float(ime), float(lost), float(rate)

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from dataclasses import dataclass
+
 import numpy as np
 
 from ...base.errors import InputError
-from ...base.methods import METHODS
+from ...base.methods import METHODS, Method
 from ...base.table import Screen, Table
 from ...base.units import SECONDS_PER_HOUR
 from ...formats.stored.calibration import StoredCalibration
@@ -15,10 +18,48 @@ from ...formats.tables.measures import measured
 from ...formats.tables.wind_columns import find_winds
 from ...science.validation.calibration import WindFit, fit_effective_wind
 
-__all__ = ["calibrate"]
+__all__ = ["Correction", "calibrate"]
 
 
 _MIN_RELEASES = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Correction:
+    """The releases' rates with or without the background correction, and with the published wind or our fit."""
+
+    background: bool
+    refitted: bool
+    metered_kg_h: np.ndarray
+    log_ratio: np.ndarray  # to base 10. A refitted wind leaves out the release itself
+
+    def __str__(self) -> str:
+        wind = "refitted" if self.refitted else "published"
+        return f"{'Corrected' if self.background else 'Raw'} background, {wind} wind"
+
+
+def _removed_kg(table: Table) -> np.ndarray | None:
+    """What the background step took from each mass."""
+    factors = ("background_ppm_m", "area_m2", "kg_m2_per_ppm_m")
+    if not all(map(table.find, factors)):
+        return None
+    dual = (
+        ['"dual_plume": true' in (text or "") for text in table.texts("settings")] if table.find("settings") else False
+    )
+    return np.prod([table.numbers(name) for name in factors], axis=0) * np.where(dual, 0.5, 1)
+
+
+def _corrections(method: Method, releases: np.ndarray, masses: dict[bool, np.ndarray]) -> Iterator[Correction]:
+    """Ramier et al. 2026, figure 7. GHGSat's corrected method goes back to its line from before that figure."""
+    method = METHODS["ghgsat"] if method.background else method
+    for corrected, ime_kg in masses.items():
+        (rates, lengths, winds), ime_kg = releases[:, ime_kg > 0], ime_kg[ime_kg > 0]
+        if np.unique(winds).size < _MIN_RELEASES - 2:
+            continue
+        fit = fit_effective_wind(winds, rates / SECONDS_PER_HOUR * lengths / ime_kg)
+        published = [method.calibration_for(length).effective_wind(wind) for length, wind in zip(lengths, winds)]
+        for refitted, ueff in enumerate((np.array(published), fit.held_out_ueff_m_s)):
+            yield Correction(corrected, bool(refitted), rates, np.log10(np.maximum(ueff / fit.true_ueff_m_s, 0.01)))
 
 
 def _only(values: set, what: str) -> object:
@@ -29,7 +70,7 @@ def _only(values: set, what: str) -> object:
 
 def calibrate(
     table: Table, rate: str, ime: str | None, length: str | None, wind: str | None, method: str | None, screen: Screen
-) -> tuple[WindFit, StoredCalibration]:
+) -> tuple[WindFit, StoredCalibration, list[Correction]]:
     """A plume layer also tells the method and the background step that the calibration belongs to."""
     ime = ime or resolve(table, quantities.IME) or table.require("ime_kg")
     length = length or resolve(table, quantities.LENGTH) or table.require("length_m")
@@ -52,4 +93,12 @@ def calibrate(
     if used.find("background_ppm_m"):
         corrected = bool(_only(set(np.isfinite(used.numbers("background_ppm_m"))), "background correction"))
     fit = fit_effective_wind(winds[keep], rates[keep] / SECONDS_PER_HOUR * lengths[keep] / masses[keep])
-    return fit, StoredCalibration(fit.line, method if method in METHODS else None, corrected)
+    stored, by_step = (
+        StoredCalibration(fit.line, method if method in METHODS else None, corrected),
+        {bool(corrected): masses[keep]},
+    )
+    if corrected and (removed := _removed_kg(used)) is not None:
+        by_step = {False: masses[keep] + removed} | by_step
+    if stored.method is None or METHODS[stored.method].balance:
+        return fit, stored, []
+    return fit, stored, list(_corrections(METHODS[stored.method], np.array([rates, lengths, winds])[:, keep], by_step))

@@ -63,7 +63,7 @@ def test_the_interval_of_a_limit_by_hand():
     low, high, sd = limit_interval(model, 0.8413447, Conditions(2.0))
     unit = 57.744 * 3 * math.exp(0.5)
     assert (low, high) == pytest.approx((unit * math.exp(2 - 1.95**2), unit * math.exp(2 - 0.05**2)), rel=1e-4)
-    assert sd == pytest.approx(unit * np.exp(np.linspace(0, 2, 201) ** 2).std(), rel=1e-4)
+    assert sd == pytest.approx(unit * math.e * (1.95**2 - 0.05**2) / 3.92, rel=1e-4)
     assert limit_interval(replace(model, bootstrap=()), 0.5, Conditions(2.0)) is None
 
 
@@ -91,12 +91,11 @@ def test_the_noise_measures():
     assert math.isnan(pod_noise(values[:20], None, "sigma"))
 
 
-def test_the_error_of_a_limit_is_that_of_its_resamples():
+def test_an_end_that_the_releases_leave_open_is_empty():
     ghgsat = PRESETS["ghgsat"]
-    model = replace(ghgsat, bootstrap=((ghgsat.mu, 0.2, ghgsat.u0_m_s), (ghgsat.mu, 0.6, ghgsat.u0_m_s)))
-    q50 = detection_limit(ghgsat, 0.5, ghgsat.reference)
-    spread = q50 * (math.exp(0.6 * 1.28155) - math.exp(0.2 * 1.28155)) / 2
-    assert limit_interval(model, 0.9, ghgsat.reference)[2] == pytest.approx(spread, rel=1e-4)
+    model = replace(ghgsat, region=((ghgsat.mu - 0.1, ghgsat.sigma, ghgsat.u0_m_s), (ghgsat.mu, 20, ghgsat.u0_m_s)))
+    low, high, sd = limit_interval(model, 0.9, ghgsat.reference)
+    assert low == pytest.approx(139.3 * math.exp(-0.1), abs=0.3) and math.isnan(high) and math.isnan(sd)
 
 
 def test_the_limits_and_where_ghgsat_quotes_them():

@@ -4,7 +4,10 @@ from scipy.stats import norm
 
 from plumeworks.algorithms.base.table import Screen, Table
 from plumeworks.algorithms.formats.catalogues.plume_catalogue import CatalogueColumns, read_catalogue
-from plumeworks.algorithms.science.pod.distribution import Catalogue, distribution
+from plumeworks.algorithms.science.pod.curve import probability
+from plumeworks.algorithms.science.pod.distribution import Catalogue, distribution, peak_of
+from plumeworks.algorithms.science.pod.models import PRESETS, Conditions
+from plumeworks.algorithms.science.pod.scene_noise import pod_noise
 
 
 def test_weighting_recovers_a_heavy_tailed_population_and_what_another_instrument_sees():
@@ -89,3 +92,48 @@ def test_a_field_of_overpasses_gives_the_persistence():
     chosen = CatalogueColumns(persistence=True, overpasses="passes")
     catalogue, _ = read_catalogue(Table("t", columns, [1, 2, 3]), chosen, Screen(3))
     assert catalogue.rate_kg_h @ catalogue.weight == pytest.approx(200 * 2 / 8 + 50)
+
+
+def test_the_interval_covers_a_heavy_tailed_total():
+    rng, held = np.random.default_rng(0), []
+    for _ in range(100):
+        catalogue = Catalogue(100 * (1 + rng.pareto(1.5, 200)), np.arange(200), np.ones(200))
+        total = distribution(catalogue, 500, 0.1, bootstrap=100)[0].plumes_kg_h
+        held.append((total.low <= 200 * 300 <= total.high, total.high / total.value))
+    assert np.mean(held, axis=0)[0] > 0.88 and np.median(held, axis=0)[1] < 4
+
+
+def test_the_peak_is_where_detection_overtakes_the_tail():
+    rng = np.random.default_rng(0)
+    rates = 5 * (1 + rng.pareto(1, 400_000))
+    seen = rates[rng.random(rates.size) < norm.cdf(np.log(rates / 200) / 0.4)]
+    grid = np.geomspace(50, 1000, 2000)
+    assert peak_of(seen) == pytest.approx(grid[(norm.cdf(np.log(grid / 200) / 0.4) / grid).argmax()], rel=0.1)
+
+
+@pytest.mark.parametrize(
+    ("chosen", "total", "doubt"),
+    [
+        ({}, 450, "more than once"),
+        ({"coverage": 4}, 112.5, None),
+        ({"coverage": "passes"}, 400 / 8 + 50, None),
+        ({"persistence": True}, 250, "unknown"),
+        ({"persistence": True, "coverage": 4}, 112.5, None),
+        ({"persistence": True, "overpasses": "passes", "coverage": 4}, 100, None),
+        ({"persistence": True, "overpasses": "passes", "coverage": 0.5}, 200, None),
+    ],
+)
+def test_coverage_counts_once_and_an_unknown_persistence_is_not_claimed(chosen, total, doubt):
+    columns = {"source_id": list("aab"), "rate_kg_h": [100, 300, 50], "passes": [8, 8, 1]}
+    catalogue, counting = read_catalogue(Table("t", columns, [1, 2, 3]), CatalogueColumns(**chosen), Screen(3))
+    assert catalogue.rate_kg_h @ catalogue.weight == pytest.approx(total)
+    assert doubt in counting.doubt if doubt else counting.doubt is None
+    assert ("by persistence" in counting.words) == ("overpasses" in chosen)
+
+
+def test_our_noise_column_is_brought_to_the_models_measure():
+    noise, model = np.random.default_rng(0).normal(0, 280, 200_000), PRESETS["methaneair_wavelet"]
+    columns = {"rate_kg_h": [30, 60], "noise_ppm_m": [280] * 2, "pixel_m": [10] * 2, "wind_m_s": [5] * 2}
+    catalogue, _ = read_catalogue(Table("t", columns, [1, 2]), CatalogueColumns(), Screen(2), model)
+    in_scene = Conditions(5, pod_noise(noise, None, model.noise_measure) * 4.4643e-5, 10)
+    assert catalogue.pod == pytest.approx(probability(model, np.array([30, 60]), in_scene), abs=0.02)

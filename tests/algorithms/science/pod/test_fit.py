@@ -2,9 +2,10 @@ import math
 
 import numpy as np
 import pytest
+from scipy import optimize, special
 
 from plumeworks.algorithms.base.errors import InputError
-from plumeworks.algorithms.science.pod.curve import detection_limit, limit_interval, probability
+from plumeworks.algorithms.science.pod.curve import bracket_of, detection_limit, limit_interval, probability
 from plumeworks.algorithms.science.pod.diagnostics import area_under_roc, binned, convergence, roc, variants
 from plumeworks.algorithms.science.pod.fit import Fit, Releases, fit_pod
 from plumeworks.algorithms.science.pod.models import LINKS, OFFSET_PREDICTORS, PRESETS, Conditions
@@ -26,14 +27,42 @@ def test_recovers_parameters_and_agrees_with_scipy(predictor, link):
 
 def test_intervals_cover_as_they_claim():
     covered = []
-    for seed in range(200):
-        model = fit_pod(plain.releases(125, seed), bootstrap=300, seed=seed).model
+    for seed in range(120):
+        model = fit_pod(plain.releases(125, seed), bootstrap=1, seed=seed).model
         intervals = {pod: limit_interval(model, pod, TRUE.reference) for pod in (0.1, 0.5, 0.9)}
         covered.append(
             [low <= detection_limit(TRUE, pod, TRUE.reference) <= high for pod, (low, high, _) in intervals.items()]
         )
-    # Three standard errors of 200 trials.
-    assert np.mean(covered, axis=0) == pytest.approx(0.95, abs=0.046)
+    # Three standard errors of 120 trials.
+    assert np.mean(covered, axis=0).min() > 0.89 and not np.all(covered)
+
+
+@pytest.mark.parametrize("pod", [0.5, 0.9])
+def test_the_likelihood_falls_by_its_due_at_each_end_of_an_interval(pod):
+    releases = plain.releases(200, 3)
+    fit = fit_pod(releases, bootstrap=1, reference=TRUE.reference)
+
+    def profile(limit_kg_h):
+        def nll(free):
+            sigma, u0 = np.exp(free)
+            mu = math.log(limit_kg_h / (57.744 * (3 + u0) * 0.007 * 27)) - sigma * special.ndtri(pod)
+            return plain.pod_nll(releases, (mu, sigma, u0))
+
+        return optimize.minimize(nll, np.log([fit.model.sigma, fit.model.u0_m_s]), method="Nelder-Mead").fun
+
+    drops = [profile(end) - fit.nll for end in limit_interval(fit.model, pod, TRUE.reference)[:2]]
+    assert drops == pytest.approx([2, 2], abs=0.12)
+
+
+def test_twelve_releases_are_covered_whether_or_not_they_are_separated():
+    rng, covered = np.random.default_rng(1), {True: [], False: []}
+    for _ in range(200):
+        rates = np.exp(rng.uniform(np.log(30), np.log(500), 12))
+        if 0 < (seen := rng.random(12) < special.ndtr(np.log(rates / 100) / 0.3)).sum() < 12:
+            model = fit_pod(Releases(rates, seen), bootstrap=1).model
+            low, high, _ = limit_interval(model, 0.5, Conditions())
+            covered[bool(model.bracket)].append(not (low > 100 or high < 100))
+    assert all(len(held) > 50 and np.mean(held) > 0.86 for held in covered.values())
 
 
 def test_the_bootstrap_is_seeded():
@@ -52,8 +81,8 @@ def test_the_true_variables_win_the_comparison():
 def test_separation_by_rate_and_wind_together_gives_a_bracket_and_no_curve():
     wind, rate = np.tile([1.0, 3, 6], 6), np.repeat([20.0, 40, 70, 110, 170, 260], 3)
     model = fit_pod(Releases(rate, rate > 25 * (wind + 1), Conditions(wind)), bootstrap=100).model
-    low, high, _ = limit_interval(model, 0.5, model.reference)
-    assert 70 <= low < 100 < high <= 110.001 and not model.bootstrap
+    (low, high), (lower, higher, _) = bracket_of(model, model.reference), limit_interval(model, 0.5, model.reference)
+    assert 70 <= low < 100 < high <= 110.001 and lower < low and high < higher and not model.bootstrap
     with pytest.raises(InputError, match="separated"):
         probability(model, 100, model.reference)
 

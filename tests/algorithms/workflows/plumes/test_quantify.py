@@ -142,13 +142,14 @@ def test_an_outline_without_gas_has_no_rate():
     assert (plume.status, plume.rate_kg_h) == ("no_plume", None)
 
 
-def test_no_plume_gets_its_q90_only_from_a_model_that_fits():
+def test_an_operators_limit_is_named_as_theirs_and_warns_outside_its_conditions():
     values = scenes.noise(0.007 / 4.4643e-5)
-    plume = analyzed(values, scene={"sensor": "ghgsat"})
+    plume = analyzed(values, scene={"sensor": "ghgsat"}, pod_preset="ghgsat")
     assert (plume.status, plume.rate_kg_h, plume.pod_model) == ("no_plume", None, "ghgsat")
     assert plume.q90_kg_h == pytest.approx(139.3 * 30 / 27, rel=0.1)
-    assert analyzed(values, scene={"sensor": "emit"}).q90_kg_h is None
-    assert analyzed(values, scene={"sensor": "emit"}, pod_preset="insightm").pod_model == "insightm"
+    assert "GHGSat's limit" in plume.message and "outside" not in plume.message
+    assert "resolution of 30 m is outside" in analyzed(values, pod_preset="insightm").message
+    assert analyzed(values, pod_preset="none").q90_kg_h is None
 
 
 def test_the_rings_error_is_that_of_its_mean_and_reaches_the_rate():

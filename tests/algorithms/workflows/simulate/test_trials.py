@@ -1,4 +1,6 @@
+import numpy as np
 import pytest
+from affine import Affine
 
 from plumeworks.algorithms.science.simulation.scenario import Source
 from plumeworks.algorithms.workflows.plumes.settings import Settings
@@ -19,6 +21,22 @@ def test_a_site_that_fires_without_its_plume_stays_out_of_the_fit():
 
 def test_the_ratios_are_medians_of_recovered_over_true():
     def trial(ime_kg, rate_kg_h):
-        return Trial(1, 0, 0, 100, 3, 0, 1, 30, 0, 1, true_ime_kg=10, ime_kg=ime_kg, rate_kg_h=rate_kg_h)
+        return Trial(
+            1, 0, 0, 100, 3, 0, 1, 30, 0, 1, laid_ime_kg=10, true_ime_kg=8.5, ime_kg=ime_kg, rate_kg_h=rate_kg_h
+        )
 
-    assert recovery([trial(8, 50), trial(9, 70), trial(20, 500), trial(None, None)]) == pytest.approx((0.9, 0.7))
+    assert recovery([trial(8, 50), trial(9, 70), trial(20, 500), trial(None, None)]) == pytest.approx((0.9, 0.15, 0.7))
+
+
+def test_a_trial_at_fine_pixels_holds_the_whole_plume_and_tells_what_the_mask_loses():
+    transform = Affine(3.7, 0, 500_000, 0, -3.7, 3_550_000)
+    source = scenes.source_of(scenes.noise(300, shape=(700, 700)), transform=transform)
+    trials = Trials("mask", 20, 1500, 3000, 3, 3)
+    rows = run_trials(source, trials, Source(), Settings(method="worldview3", radius=700))
+    # All gas up to the radius has been on its way for the radius over the wind.
+    assert np.median([row.laid_ime_kg / (row.true_rate_kg_h / 3600 * 700 / 3) for row in rows]) == pytest.approx(
+        1, abs=0.1
+    )
+    ime, lost, rate = recovery(rows)
+    assert np.median([row.length_m for row in rows]) > 150 and rate > 0.7
+    assert 0.02 < lost < 0.5 and ime == pytest.approx(1 - lost, abs=0.08)
