@@ -23,6 +23,8 @@ class BatchRun(Algorithm):
     Give a job table, or a folder of scenes with a layer of sites. Radiance is retrieved first. A bad scene gives
     failed rows with the reason, and the run goes on. If a run is cancelled or killed, start it again with the
     same output: it resumes.
+
+    With REFERENCES, each Sentinel-2 or Landsat date of a folder is compared to the best other dates at each site.
     """
 
     TITLE, GROUP = "Batch of scenes", "reporting"
@@ -69,7 +71,7 @@ class BatchRun(Algorithm):
         if run.given("FOLDER"):
             sites, rows = load_plumes(run, "SITES", centres=True) if run.given("SITES") else (None, None)
             run.accounts.append(("FOLDER", account := Account()))
-            jobs = jobs_of_folder(run.value("FOLDER"), sites, template, account)
+            jobs = jobs_of_folder(run.value("FOLDER"), sites, template, account, run.progress)
         else:
             origins, rows = origins_of_rows(load_rows(run, hints=JOB_COLUMNS))
             base = Path(run.input_file("INPUT") or "table").parent

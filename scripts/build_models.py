@@ -18,8 +18,18 @@ from qgis.PyQt.QtCore import QPointF
 MODELS = Path(__file__).resolve().parents[1] / "models"
 
 
-def build(name: str, title: str, about: str, steps: dict[str, dict[str, object]], required: tuple[str, ...]) -> None:
-    """In `steps`, ... makes a parameter an input of the model, and another step's id takes its OUTPUT."""
+def build(
+    name: str,
+    title: str,
+    about: str,
+    steps: dict[str, dict[str, object]],
+    required: tuple[str, ...],
+    kept: dict[str, str] | None = None,
+) -> None:
+    """In `steps`, ... makes a parameter an input of the model, and another step's id takes its OUTPUT.
+
+    The last step's output is the model's, as are those of the steps in `kept`, with their labels.
+    """
     model, registry = QgsProcessingModelAlgorithm(title, "Plumeworks"), QgsApplication.processingRegistry()
     for row, (step, wiring) in enumerate(steps.items()):
         child, algorithm = (
@@ -45,12 +55,12 @@ def build(name: str, title: str, about: str, steps: dict[str, dict[str, object]]
                 child.addParameterSources(key, [Source.fromChildOutput(value, "OUTPUT")])
             elif value is not None and not definition.isDestination():
                 child.addParameterSources(key, [Source.fromStaticValue(value)])
-        if row == len(steps) - 1:
-            output = QgsProcessingModelOutput("plumes", "Plumes")
+        if label := "Plumes" if row == len(steps) - 1 else (kept or {}).get(step):
+            output = QgsProcessingModelOutput(label.lower(), label)
             output.setChildId(step)
             output.setChildOutputName("OUTPUT")
             output.setPosition(child.position() + QPointF(240, 90))
-            child.setModelOutputs({"plumes": output})
+            child.setModelOutputs({label.lower(): output})
         model.addChildAlgorithm(child)
     model.setHelpContent({"ALG_DESC": about, "SHORT_DESCRIPTION": about})
     model.updateDestinationParameters()
@@ -79,6 +89,22 @@ def main() -> None:
             "analyze": {"INPUT": "retrievemultispectral", "ORIGIN": ..., "WIND_SPEED": ..., "WIND_FROM": ...},
         },
         ("REFERENCE", "ORIGIN", "WIND_SPEED"),
+    )
+    build(
+        "watch_a_site",
+        "Watch a site",
+        "Finds the Sentinel-2 scenes of some sites, fetches a window of each, and gives every site and date a row: a "
+        "rate, a non-detection with its limit, or cloud. This goes online. Choose a wind service or file.",
+        {
+            "findscenes": dict.fromkeys(
+                ("SITES", "START", "END", "MAX_CLOUD", "CATALOGUE", "COLLECTION", "LOGIN"), ...
+            ),
+            "fetchscenes": {"INPUT": "findscenes", "SITES": ..., "MIRROR": ..., "LOGIN": ...},
+            "batch": {"FOLDER": "fetchscenes", "REFERENCES": 3}
+            | dict.fromkeys(("SITES", "WIND_SPEED", "WIND_FILE", "WIND_SERVICE"), ...),
+        },
+        ("SITES", "START"),
+        {"fetchscenes": "Windows"},
     )
 
 

@@ -8,7 +8,7 @@ from .errors import PlumeworksError
 
 __all__ = ["explain", "missing_package_advice"]
 
-# Import name: (name on PyPI, name in Debian, name in OSGeo4W or None where it has none).
+# Import name: (name on PyPI, name in Debian, name in OSGeo4W), or None where it has none.
 _PACKAGES = {
     "affine": ("rasterio", "python3-rasterio", "python3-rasterio"),
     "dask": ("dask[distributed]", "python3-distributed", None),
@@ -19,6 +19,7 @@ _PACKAGES = {
     "numpy": ("numpy", "python3-numpy", "python3-numpy"),
     "openpyxl": ("openpyxl", "python3-openpyxl", None),
     "pyproj": ("pyproj", "python3-pyproj", "python3-pyproj"),
+    "pystac_client": ("pystac-client", None, None),
     "rasterio": ("rasterio", "python3-rasterio", "python3-rasterio"),
     "scipy": ("scipy", "python3-scipy", "python3-scipy"),
     "skimage": ("scikit-image", "python3-skimage", None),
@@ -52,6 +53,8 @@ def missing_package_advice(error: ImportError, platform: str = sys.platform) -> 
         )
     elif platform == "darwin":
         step = f"in a terminal, run the python inside QGIS.app/Contents/MacOS with: {pip}"
+    elif debian is None:
+        step = f"in a terminal, run: python3 {pip} (Debian asks for --break-system-packages too)"
     else:
         step = f"on Debian or Ubuntu run: sudo apt-get install {debian} (elsewhere: python3 {pip})"
     return (

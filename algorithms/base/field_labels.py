@@ -24,6 +24,7 @@ FIELD_LABELS = {
     "nearest_asset": "Nearest asset",
     "asset_dist_m": "Distance to it (m)",
     "reviewed_by": "Reviewed by",
+    "reference_dates": "Reference dates",
     "reviewed_at": "Reviewed at (UTC)",
     "message": "Message",
     "origin_lon": "Longitude",

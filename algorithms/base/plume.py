@@ -102,6 +102,7 @@ class Plume:
     scene_key: str | None = _field("From the dock: what tells the scene from others, wherever its file is.")
     reviewed_by: str | None = _field("Who gave the verdict.")
     reviewed_at: str | None = _field("When, in UTC.")
+    reference_dates: str | None = _field("From a batch with REFERENCES: the dates that the scene was compared to.")
 
     @property
     def origin(self) -> tuple[float, float] | None:

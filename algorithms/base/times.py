@@ -7,7 +7,7 @@ from datetime import datetime, timedelta, timezone, tzinfo
 
 from .errors import InputError
 
-__all__ = ["format_time", "is_same_overpass", "parse_time", "parse_zone", "time_in_name", "zone_in_name"]
+__all__ = ["day_in_name", "format_time", "is_same_overpass", "parse_time", "parse_zone", "time_in_name", "zone_in_name"]
 
 _ISO = re.compile(
     r"(\d{4})[-/:.](\d\d?)[-/:.](\d\d?)(?:[T ]+(\d\d?):(\d\d)(?::(\d\d)([.,]\d+)?)?)?"
@@ -56,6 +56,12 @@ def time_in_name(name: str) -> datetime | None:
     """The first stamp like 20240130T051816 in a product's name."""
     match = _STAMP.search(name)
     return parse_time("{}-{}-{}T{}:{}:{}".format(*match.groups())) if match else None
+
+
+def day_in_name(name: str) -> datetime | None:
+    """The start of the first date like 20240130 or 2024-01-30 in a name."""
+    match = re.search(r"(?<!\d)(20\d\d)[-_]?(\d\d)[-_]?(\d\d)(?!\d)", name)
+    return parse_time("-".join(match.groups())) if match else None
 
 
 def format_time(time: datetime | None) -> str | None:

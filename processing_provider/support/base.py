@@ -31,6 +31,7 @@ __all__ = ["GROUPS", "ICON", "Algorithm", "Run"]
 
 ICON = str(Path(__file__).parents[1] / "icon.svg")
 GROUPS = {
+    "scenes": "Finding scenes",
     "retrieval": "Retrieval",
     "plumes": "Plumes and rates",
     "pod": "Probability of detection",

@@ -19,7 +19,9 @@ class ShippedModel(QgsProcessingModelAlgorithm):
         self.fromFile(str(path))
         self._label_choices()
         for output in self.destinationParameterDefinitions():
-            output.setHelp("One row for the origin.")
+            output.setHelp(
+                "One row for each origin and scene." if output.type() == "sink" else "Kept for the next run."
+            )
 
     def name(self) -> str:
         return self._path.stem

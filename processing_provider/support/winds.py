@@ -6,23 +6,19 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import datetime
-from pathlib import Path
 from typing import Any
-from urllib.parse import quote
-
-from qgis.core import QgsApplication, QgsNetworkAccessManager
-from qgis.PyQt.QtCore import QUrl
-from qgis.PyQt.QtNetwork import QNetworkProxy, QNetworkProxyQuery
 
 from ...algorithms.base.errors import InputError
+from ...algorithms.base.network import Network
 from ...algorithms.base.options import overridden
 from ...algorithms.base.plume import WIND_FIELDS, Plume
 from ...algorithms.base.wind import Wind
 from ...algorithms.formats.tables.row_winds import WindFields, row_winds
-from ...algorithms.formats.weather.wind_source import OPEN_METEO_TERMS, SERVICES, Network, WindSource
+from ...algorithms.formats.weather.wind_source import OPEN_METEO_TERMS, SERVICES, WindSource
 from ...algorithms.workflows.plumes.rows import each, require_one
 from ...algorithms.workflows.wind.row_wind import with_wind, with_wind_of_its_day, without_stale_wind
 from ...algorithms.workflows.wind.sampler import WindSampler
+from .network import network_for
 from .run import Run
 from .tables import Rows
 
@@ -30,20 +26,9 @@ _FIELDS = ("WIND_FIELD", "WIND_SD_FIELD", "WIND_FROM_FIELD")
 
 
 def qgis_network(source: WindSource) -> Network:
-    """The proxy that QGIS would use for the service, and a cache in the user's profile."""
     if source.wind_service == "none":
         return Network()
-    query = QNetworkProxyQuery(QUrl(source.wind_url or SERVICES[source.wind_service][0]))
-    proxy = QgsNetworkAccessManager.instance().proxyFactory().queryProxy(query)[0]
-    kinds, address = QNetworkProxy.ProxyType, None
-    if proxy.type() == kinds.NoProxy:
-        address = ""
-    elif proxy.type() in (kinds.HttpProxy, kinds.HttpCachingProxy):
-        login = f"{quote(proxy.user(), safe='')}:{quote(proxy.password(), safe='')}@" if proxy.user() else ""
-        address = f"http://{login}{proxy.hostName()}:{proxy.port()}"
-    elif proxy.type() != kinds.DefaultProxy:
-        raise InputError("QGIS's proxy is not an HTTP proxy, which Open-Meteo needs here. Use a wind file.")
-    return Network(address, str(Path(QgsApplication.qgisSettingsDirPath()) / "plumeworks" / "cache"))
+    return network_for(source.wind_url or SERVICES[source.wind_service][0])
 
 
 def wind_source(run: Run) -> WindSource:

@@ -44,7 +44,7 @@ class Desk:
         self.navigation = Navigation(dock, self.scenes, self.ledger, self.bench, self.overlay, wiring)
         self.judging = Judging(dock, self.scenes, self.ledger, self.bench, self.navigation, home, wiring)
         self.evidence = Evidence(dock, canvas, self.scenes, self.ledger, self.bench, self.navigation, wiring)
-        self.dialogs = Dialogs(dock, self.scenes, self.ledger, wiring)
+        self.dialogs = Dialogs(dock, self.scenes, self.ledger, self.bench, wiring)
         self._tools = (
             PickTool(canvas, dock.pick),
             DrawTool(canvas, dock.add, "#00c853"),

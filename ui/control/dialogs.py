@@ -2,32 +2,43 @@
 
 from __future__ import annotations
 
+import json
+import re
+from dataclasses import replace
+from datetime import datetime, timedelta, timezone
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Callable
 
 from qgis import utils
-from qgis.core import QgsProject
+from qgis.core import QgsProcessingUtils, QgsProject
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QTimer
 
 from ...algorithms.base.errors import InputError
+from ...algorithms.formats.outputs.atomic import write_text
 from ...algorithms.science.pod.models import PRESETS
 from ..review.ledger import Ledger
 from ..review.store_files import show_store
 from ..wiring import Wiring
 from .scene_choice import SceneChoice, radiance_kind
+from .workbench import Workbench
 
 if TYPE_CHECKING:
     from ..dock import PlumeworksDock
 
 
 class Dialogs:
-    def __init__(self, dock: PlumeworksDock, scenes: SceneChoice, ledger: Ledger, wiring: Wiring) -> None:
+    def __init__(
+        self, dock: PlumeworksDock, scenes: SceneChoice, ledger: Ledger, bench: Workbench, wiring: Wiring
+    ) -> None:
         self._dock, self._scenes, self._ledger, self._wiring = dock, scenes, ledger, wiring
+        self._bench = bench
         self._open: list[Any] = []  # Python would collect them
         wiring.on(dock.scenes.retrieve.clicked, self._retrieve)
         wiring.on(dock.scenes.find.clicked, self._find)
         wiring.on(dock.scenes.limit.clicked, self._limit)
         wiring.on(dock.verdicts.report.clicked, self._report)
+        wiring.on(dock.site.watch.clicked, self._watch)
 
     def show(self, name: str, parameters: dict[str, Any], then: Callable[[Any], None] | None = None) -> None:
         """`then` gets the layer that the run has added."""
@@ -45,7 +56,8 @@ class Dialogs:
     def _hand_on(self, results: dict[str, Any], then: Callable[[Any], None]) -> None:
         def added() -> None:
             layers = QgsProject.instance().mapLayers().values()
-            if layer := next((one for one in layers if results.get("OUTPUT") in (one.id(), one.source())), None):
+            output = results.get("OUTPUT") or results.get("batch:plumes")
+            if layer := next((one for one in layers if output in (one.id(), one.source())), None):
                 then(layer)
 
         QTimer.singleShot(0, self._wiring.guarded(added))
@@ -68,6 +80,23 @@ class Dialogs:
         preset = settings.pod_preset if settings.pod_preset in PRESETS and not settings.pod_model else None
         model = {"MODEL": settings.pod_model, "PRESET": preset, "OWN": not (settings.pod_model or preset)}
         self.show("mappod", self._scene() | model | {"METHOD": settings.method})
+
+    def _watch(self) -> None:
+        """Nothing goes online until the user runs the dialog. The wind of one scene is no wind for a year."""
+        if self._bench.work is None or self._bench.work.origin.origin is None:
+            raise InputError("Pick a source on the map first.")
+        site, today = self._bench.work.origin, datetime.now(timezone.utc)
+        site = replace(site, source_id=site.source_id or "{1:.4f}, {0:.4f}".format(*site.origin or ()))
+        folder = Path(self._ledger.store(self._scenes.scene).path).parent / "watched"
+        folder.mkdir(parents=True, exist_ok=True)
+        path = QgsProcessingUtils.generateTempFilename("site.geojson")
+        properties = {name: getattr(site, name) for name in ("source_id", "source_name", "ipcc_sector")}
+        point = {"type": "Feature", "properties": properties, "geometry": {"type": "Point", "coordinates": site.origin}}
+        write_text(path, json.dumps({"type": "FeatureCollection", "features": [point]}))
+        name = re.sub(r"[^\w-]+", "_", f"{site.source_name or site.source_id}_{today:%Y%m%dT%H%M%S}")
+        given = {"SITES": path, "START": f"{today - timedelta(days=365):%Y-%m-%d}"}
+        given |= {"fetchscenes:windows": str(folder / "windows"), "batch:plumes": str(folder / f"{name}.gpkg")}
+        self.show("watch_a_site", given, self._dock.queue.layers.setLayer)
 
     def _report(self) -> None:
         project = QgsProject.instance()

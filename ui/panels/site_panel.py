@@ -12,7 +12,7 @@ from qgis.PyQt.QtWidgets import QComboBox, QLabel, QLineEdit, QWidget
 from ...algorithms.base.field_labels import VERDICT_LABELS
 from ...algorithms.base.plume import Plume
 from .plots import HistoryPlot
-from .widgets import column, label, layer_box, narrow, quietly, row, say
+from .widgets import button, column, label, layer_box, narrow, quietly, row, say
 
 # As Carbon Mapper's catalogue spells them, with the codes of the IPCC's 1996 guidelines.
 SECTORS = (
@@ -39,7 +39,8 @@ class SitePanel(QWidget):
         self.assets.setToolTip("Your wells, sites or pipelines. The nearest is named by the layer's display name")
         self._asset, self._steps, self.history = narrow(label("nearestAsset")), label("verdictHistory"), HistoryPlot()
         assets = row(QLabel("Assets"), self.assets, self._asset)
-        self.setLayout(column(row(self.name, self.sector), assets, self.history, self._steps, None))
+        self.watch = button("watchSite", "Watch this site…", "Find, fetch and analyze its Sentinel-2 dates, online")
+        self.setLayout(column(row(self.name, self.sector), assets, self.history, self.watch, self._steps, None))
         self.layout().setStretchFactor(self.history, 100)
         self.name.editingFinished.connect(self.described)
         self.sector.currentIndexChanged.connect(self.described)

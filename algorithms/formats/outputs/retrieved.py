@@ -16,7 +16,15 @@ from ...base.grid import Box, Grid, box_within
 from ...base.scene import SceneInfo, Screened
 from .geotiff import ENHANCEMENT_BANDS, create_geotiff, enhancement_tags
 
-__all__ = ["Retrieved", "Tally", "retrieved_raster"]
+__all__ = ["NothingLeft", "Retrieved", "Tally", "retrieved_raster"]
+
+
+class NothingLeft(InputError):
+    """No pixel can be retrieved. `cause` is the main one: the name of a `Screened` code in lower case, or gaps."""
+
+    def __init__(self, message: str, cause: str = "gaps") -> None:
+        super().__init__(message)
+        self.cause = cause
 
 
 @dataclass
@@ -45,8 +53,9 @@ class Tally:
 
     def nothing_left(self, name: str) -> InputError:
         if not self.screened:
-            return InputError(f"{name} is all nodata here. Choose another extent or scene.")
-        return InputError(f"{name} has too little to retrieve here. {self.words} Try another date.")
+            return NothingLeft(f"{name} is all nodata here. Choose another extent or scene.")
+        cause = self.screened.most_common(1)[0][0]
+        return NothingLeft(f"{name} has too little to retrieve here. {self.words} Try another date.", cause)
 
 
 @dataclass

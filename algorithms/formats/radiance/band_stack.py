@@ -15,7 +15,7 @@ from ...base.account import Account
 from ...base.errors import InputError
 from ...base.sensors import SWIR_BANDS, recognise_sensor
 from ...base.shown import Shown
-from ...base.times import parse_time, time_in_name
+from ...base.times import day_in_name, parse_time, time_in_name
 from ...science.retrieval.sun import overpass_time, sun_zenith_deg
 from ..containers.band_names import band_labels, refuse_reflectance, spectral_band
 from ..containers.raster import grid_of, number_tag, open_raster, refuse_picture, source_of, tags_of, with_crs
@@ -122,8 +122,7 @@ def _time(stack: _Stack) -> datetime | None:
 def _with_sun(product: BandProduct, stack: _Stack) -> BandProduct:
     """For want of an angle and a time, from the date in a name and the satellite's orbit."""
     names, node_hour = " ".join(n for n in stack.names if "_OPER_" not in n), SWIR_BANDS[product.sensor].node_hour
-    match = re.search(r"(?<!\d)(20\d\d)[-_]?(\d\d)[-_]?(\d\d)(?!\d)", names)
-    day = match and parse_time("-".join(match.groups()))
+    day = day_in_name(names)
     if product.sun_zenith is not None or product.time or not (day and node_hour):
         return product
     lon, lat = product.grid.centre

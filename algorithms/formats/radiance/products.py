@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-__all__ = ["READERS", "open_cube", "open_multispectral", "product_path", "reader_of"]
+__all__ = ["READERS", "open_cube", "open_multispectral", "product_path", "reader_of", "with_sun"]
 
 
 import re
@@ -66,7 +66,7 @@ def reader_of(product: ProductPath, kind: str) -> SensorReader | None:
     return next((reader for reader in READERS if reader.kind == kind and reader.recognises(product)), None)
 
 
-def _with_sun(product: T, grid: Grid) -> T:
+def with_sun(product: T, grid: Grid) -> T:
     if product.sun_zenith is not None or product.time is None:
         return product
     return replace(product, sun_zenith=sun_zenith_deg(product.time, *grid.centre), sun_from="its time and place")
@@ -88,7 +88,7 @@ def _cube(product: ProductPath, shown: Shown) -> Cube:
 def open_cube(source: str, files: ExitStack, shown: Shown = AS_STORED) -> Cube:
     """An imaging spectrometer's product as delivered, or any cube whose bands have wavelengths."""
     cube = _cube(product_path(source, files), shown)
-    return _with_sun(cube, cube.mapping.grid)
+    return with_sun(cube, cube.mapping.grid)
 
 
 def open_multispectral(
@@ -106,12 +106,15 @@ def open_multispectral(
             files,
             of,
         )
-        return _with_sun(product, product.grid)
+        return with_sun(product, product.grid)
     product = reader.read(found)
     if of is None and given.sensor not in ("auto", product.sensor):
         raise InputError(f"{product.name} is from {product.sensor}, not {given.sensor}. Set SENSOR to auto.")
+    if product.account.clauses:
+        # A window tells how its product was read.
+        return with_sun(product, product.grid)
     offset = list(product.bands.values())[-1].offset
     product.account.say(f"offset {offset:g} from its metadata{', not OFFSET' * (given.offset not in (None, offset))}")
     product.account.say(*["its provider's cloud mask"] * bool(product.provider_mask))
     product.account.say(*["its own CRS and nodata, not the layer's"] * (shown != AS_STORED))
-    return _with_sun(product, product.grid)
+    return with_sun(product, product.grid)

@@ -13,20 +13,20 @@ import urllib.request
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date, datetime, timedelta
-from email.utils import parsedate_to_datetime
 from pathlib import Path
 
 import numpy as np
 
 from ...base.errors import InputError, OutputError
+from ...base.network import Network, pause, retry_after_s
 from ...base.progress import Progress, silent
 from ...base.times import parse_time
 from ...base.wind import Wind
 from ...science.wind.interpolation import vector, wind_at
 from ..outputs.atomic import write_text
 from .model_cells import cell_centre
-from .turns import pause, turn
-from .wind_source import SERVICES, Network, WindSource
+from .turns import turn
+from .wind_source import SERVICES, WindSource
 
 __all__ = ["OpenMeteo", "ServiceError"]
 
@@ -65,19 +65,14 @@ def _address(source: WindSource, lon: float, lat: float, day: date) -> str:
 
 def _asked_wait_s(header: str | None, reason: str) -> float | None:
     """By Retry-After, else by the limit that the refusal names."""
-    if header and header.strip().isdigit():
-        return float(header)
-    with suppress(TypeError, ValueError):
-        return max(parsedate_to_datetime(header or "").timestamp() - clock.time(), 0.0)
+    if (asked := retry_after_s(header)) is not None:
+        return asked
     limits = {"minutely": 60.0, "hourly api": 3600.0, "daily api": 86_400.0}
     return next((seconds for words, seconds in limits.items() if words in reason.lower()), None)
 
 
 def _download(address: str, network: Network, progress: Progress) -> str:
-    proxies = (
-        None if network.proxy is None else dict.fromkeys(("http", "https") if network.proxy else (), network.proxy)
-    )
-    opener = urllib.request.build_opener(urllib.request.ProxyHandler(proxies))
+    opener = urllib.request.build_opener(urllib.request.ProxyHandler(network.proxies))
     for attempt in range(_ATTEMPTS):
         progress(0)
         began, wait_s = clock.monotonic(), network.first_retry_s * 2**attempt

@@ -3,24 +3,15 @@
 from __future__ import annotations
 
 import sqlite3
-import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
 from ...base.progress import Progress
 
-__all__ = ["pause", "turn"]
+__all__ = ["turn"]
 
 _POLL_S = 0.05
-
-
-def pause(seconds: float, progress: Progress) -> None:
-    """A sleep that can be cancelled."""
-    end = time.monotonic() + seconds
-    while (left := end - time.monotonic()) > 0:
-        progress(0)
-        time.sleep(min(left, _POLL_S))
 
 
 def _locked(folder: Path, progress: Progress) -> sqlite3.Connection:

@@ -9,7 +9,7 @@ from ...base.options import check_options, option
 from ...base.times import parse_time, parse_zone
 from ...base.unit_grammar import given_unit
 
-__all__ = ["OPEN_METEO_TERMS", "SERVICES", "SERVICE_LABELS", "Network", "WindSource"]
+__all__ = ["OPEN_METEO_TERMS", "SERVICES", "SERVICE_LABELS", "WindSource"]
 
 # Choice: (endpoint, Open-Meteo's name for the model).
 SERVICES = {
@@ -22,16 +22,6 @@ OPEN_METEO_TERMS = (
     "Weather data by Open-Meteo.com, under CC BY 4.0. Its free service is for non-commercial use only, up to "
     "10,000 calls a day. Each origin's place and date are sent to it."
 )
-
-
-@dataclass(frozen=True)
-class Network:
-    """How to reach a service. Without a proxy, the system's setting applies; "" means none."""
-
-    proxy: str | None = None
-    cache_folder: str | None = None
-    timeout_s: float = 20.0
-    first_retry_s: float = 1.0
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from typing import Any
 
 from ...base.errors import OutputError
 from ...base.files_read import tracking
+from ...base.network import Network
 from ...base.options import split_options
 from ...base.progress import Progress, silent
 from ...base.wind import Wind
@@ -17,7 +18,7 @@ from ...formats.radiance.acquisition import Acquisition
 from ...formats.stored.plume_geojson import write_plume_geojson
 from ...formats.tables.plume_table import plumes_of
 from ...formats.tables.spreadsheets import read_table
-from ...formats.weather.wind_source import Network, WindSource
+from ...formats.weather.wind_source import WindSource
 from ..plumes.settings import Settings
 from .batch_options import Batch
 from .job import Job, Recipe
@@ -49,7 +50,7 @@ def job_template(
     return Job(
         "",
         (),
-        Recipe(settings, acquisition, wind, source, batch.detect, batch.retrieval),
+        Recipe(settings, acquisition, wind, source, batch.detect, batch.retrieval, batch.references),
         str(retrieved),
         network=network,
     )
@@ -87,7 +88,7 @@ def run_batch(
     given = {"speed": shared[3].wind_units} if shared[3].wind_units else {}
     if from_folder := Path(jobs).is_dir():
         listed = list(plumes_of(replace(read_table(sites, JOB_COLUMNS), given_units=given))) if sites else None
-        planned = jobs_of_folder(jobs, listed, template)
+        planned = jobs_of_folder(jobs, listed, template, progress=progress)
     else:
         table = replace(read_table(jobs, JOB_COLUMNS), given_units=given)
         planned = jobs_of_table(table, plumes_of(table), Path(jobs).parent, template)

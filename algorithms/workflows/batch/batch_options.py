@@ -20,6 +20,16 @@ class Batch:
         choices={"none": "Do not search"} | DETECTORS,
         advanced=False,
     )
+    references: int = option(
+        0,
+        "Reference dates",
+        "For a folder of Sentinel-2 or Landsat dates with SITES: how many other dates each is compared to, in a "
+        "window around each site. 3 is a good number; 0 retrieves each whole scene alone.",
+        kind=int,
+        low=0,
+        high=12,
+        advanced=False,
+    )
     retrieval: str = option(
         "matched",
         "Hyperspectral method",

@@ -12,6 +12,7 @@ from ...base.account import Account
 from ...base.errors import InputError
 from ...base.options import overridden
 from ...base.plume import Plume
+from ...base.progress import Progress, silent
 from ...base.shown import GDAL_PREFIXES
 from ...base.table import Table
 from ...base.unit_grammar import read_unit
@@ -23,6 +24,7 @@ from ...formats.tables.measures import has_numbers, numbers_or_none
 from ...formats.tables.place_columns import find_places
 from ...formats.tables.row_winds import unused_wind_columns
 from .job import Job, packed
+from .series import series_jobs
 
 __all__ = ["JOB_COLUMNS", "jobs_of_folder", "jobs_of_table"]
 
@@ -50,6 +52,10 @@ def _doubting_fallback(table: Table, origins: Iterable[Plume]) -> Iterator[Plume
 def jobs_of_table(table: Table, origins: Iterable[Plume], base: Path, template: Job) -> list[Job]:
     """Rows that share a scene and its settings make one job, so that their plumes know of each other."""
     recipe, empty = template.recipe, [None] * len(table)
+    if recipe.references:
+        raise InputError(
+            "REFERENCES chooses among a FOLDER's dates. In a job table, name them in a column 'reference'."
+        )
     if recipe.wind.wind_speed is not None and not recipe.wind_source.chosen:
         origins = _doubting_fallback(table, origins)
     compact, placed = zip(*((packed(row, origin), bool(origin.origin)) for row, origin in enumerate(origins)))
@@ -95,9 +101,15 @@ def jobs_of_table(table: Table, origins: Iterable[Plume], base: Path, template: 
 
 
 def jobs_of_folder(
-    folder: str | Path, sites: Sequence[Plume] | None, template: Job, account: Account | None = None
+    folder: str | Path,
+    sites: Sequence[Plume] | None,
+    template: Job,
+    account: Account | None = None,
+    progress: Progress = silent,
 ) -> list[Job]:
     recipe = template.recipe
+    if recipe.references and not sites:
+        raise InputError("REFERENCES are chosen around each site. Give SITES, or set it to 0.")
     if sites is None and recipe.detect == "none":
         raise InputError("A folder of scenes needs SITES, or a detector in DETECT.")
     if lost := next((site for site in sites or () if not site.origin), None):
@@ -106,7 +118,7 @@ def jobs_of_folder(
     if not (recipe.wind_source.chosen or recipe.wind.wind_speed is not None or any(s.wind_m_s for s in sites or ())):
         raise InputError("There is no wind speed. Give WIND_FILE, WIND_SERVICE or WIND_SPEED.")
     listed = tuple(packed(row, site) for row, site in enumerate(sites or ()))
-    return [
+    jobs = [
         replace(
             template,
             scene=os.path.abspath(scene),
@@ -115,3 +127,4 @@ def jobs_of_folder(
         )
         for scene in scenes_in(folder, account)
     ]
+    return series_jobs(jobs, sites, account or Account(), progress) if recipe.references and sites else jobs

@@ -19,7 +19,8 @@ from ...base.threads import core_count
 from ...formats.stored.batch_state import Result, State
 from .batch_options import Batch
 from .cluster import cluster
-from .job import Job, failures, run_job
+from .job import Job
+from .work import failures, run_job
 
 __all__ = ["Finished", "finished_run"]
 

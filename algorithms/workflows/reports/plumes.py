@@ -10,9 +10,9 @@ from ...base.plume import Plume
 from ...base.progress import Progress, silent
 from ...base.rounding import to_error
 from ...base.units import GAS_LABELS
+from .history import add_history, mean_words
 from .overview import overview_figure
-from .page import Page, shown
-from .plume_plots import history_figure
+from .page import Page
 from .plume_sheet import add_sheet, outcome_of, time_words
 from .sources import SAME_SOURCE_M, Source, group_by_source
 
@@ -76,14 +76,22 @@ def _sources(page: Page, sources: Sequence[Source]) -> None:
     }
     described = {title: cell for title, cell in columns.items() if any(map(cell, sources))}
     page.table(
-        ["Source", *described, "Looks", "Plumes", "Persistence", "Mean while emitting (kg/h)", "× persistence (kg/h)"],
+        [
+            "Source",
+            *described,
+            "Looks",
+            "Plumes",
+            "Persistence",
+            "Mean while emitting (kg/h)",
+            "Mean of all looks (kg/h)",
+        ],
         (
             [
                 source.name,
                 *(cell(source) or "–" for cell in described.values()),
                 *(len(source.observations), len(source.detections), source.persistence),
                 rounded(source.mean_rate_kg_h),
-                rounded(source.mean_rate_kg_h and source.mean_rate_kg_h * source.persistence),
+                mean_words(source),
             ]
             for source in sources
         ),
@@ -104,12 +112,13 @@ def plume_report(
         page.figure(figure, "Overview map of the sources")
     page.heading("Sources")
     _sources(page, sources)
+    unseen: dict[str, list[Plume]] = {}
+    for plume in plumes:
+        if plume.unseen and plume.source_id:
+            unseen.setdefault(plume.source_id, []).append(plume)
     for source in [source for source in sources if len(source.observations) > 1][:max_maps]:
         progress(0)
-        if figure := history_figure(source):
-            with page.section():
-                page.heading(f"{source.name}: persistence {shown(source.persistence)}", 3)
-                page.figure(figure, "Rates over time")
+        add_history(page, source, unseen.get(source.latest("source_id"), ()))
     if len(plumes) > max_maps:
         page.text(f"Only the first {max_maps} rows have a map.", "small")
     order = sorted(range(len(plumes)), key=lambda row: not plumes[row].is_detection)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -44,6 +45,28 @@ class Source:
         """While emitting."""
         rates = [plume.rate_kg_h for plume in self.detections if plume.rate_kg_h is not None]
         return statistics.fmean(rates) if rates else None
+
+    @property
+    def time_mean_kg_h(self) -> tuple[float, float] | None:
+        """The mean over all looks, in which a non-detection is 0, and its 1σ error.
+
+        The looks' scatter already holds their own errors, so those only set a floor. The method's does not average out.
+        """
+        if (emitting := self.mean_rate_kg_h) is None:
+            return None
+        count, rated = len(self.observations), [plume for plume in self.detections if plume.rate_kg_h is not None]
+        rates = [(plume.rate_kg_h or emitting) * plume.is_detection for plume in self.observations]
+        sampling = statistics.stdev(rates) / math.sqrt(count) if count > 1 else 0.0
+        own = math.sqrt(sum(max((p.rate_sd_kg_h or 0) ** 2 - (p.sd_method_kg_h or 0) ** 2, 0) for p in rated))
+        shared = statistics.fmean(plume.sd_method_kg_h or 0 for plume in rated)
+        floor = own / len(rated) * self.persistence
+        return emitting * self.persistence, math.hypot(max(sampling, floor), shared * self.persistence)
+
+    @property
+    def unseen_kg_h(self) -> float | None:
+        """What the mean would gain if the source had emitted at its limit on each look without a plume."""
+        limits = [plume.q90_kg_h for plume in self.observations if not plume.is_detection]
+        return sum(filter(None, limits)) / len(self.observations) if limits and None not in limits else None
 
 
 def _clusters(plumes: Sequence[Plume]) -> list[int]:

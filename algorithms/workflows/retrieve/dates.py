@@ -24,7 +24,17 @@ from ...science.retrieval.multispectral.patching import patch_reference
 from ...science.retrieval.multispectral.registration import MAX_SHIFT_PX, measure_shift, shifted
 from ...science.retrieval.multispectral.screening import SCREEN_MARGIN_PX, View, screen_dates
 
-__all__ = ["Block", "Date", "date_on", "open_reference", "read_block", "reference_angles", "registered"]
+__all__ = [
+    "Block",
+    "Date",
+    "band_on",
+    "date_on",
+    "open_reference",
+    "read_block",
+    "reference_angles",
+    "registered",
+    "view_on",
+]
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,18 +91,27 @@ def read_block(dates: Sequence[Date], box: Box, screen: bool) -> Block:
     return Block([view.swir[:, inner[0], inner[1]] for view in views], colour, screened[inner], patch_error)
 
 
-def date_on(
-    grid: Grid, product: BandProduct, names: Sequence[str], angles: tuple[float, float], files: ExitStack
-) -> Date:
+def band_on(grid: Grid, product: BandProduct, name: str, files: ExitStack) -> Band:
     # Nearest neighbour keeps saturated and empty numbers recognisable; co-registration takes up the rest.
     alike = product.grid.crs == grid.crs and product.grid.transform.a == grid.transform.a
     how = Resampling.nearest if alike else Resampling.bilinear
-    bands = [replace(band, dataset=on_grid(band.dataset, grid, files, how, 0)) for band in map(product.band, names)]
+    return replace(product.band(name), dataset=on_grid(product.band(name).dataset, grid, files, how, 0))
+
+
+def date_on(
+    grid: Grid, product: BandProduct, names: Sequence[str], angles: tuple[float, float], files: ExitStack
+) -> Date:
+    bands = [band_on(grid, product, name, files) for name in names]
     colours = [
         replace(band, dataset=on_grid(band.dataset, grid, files, Resampling.average, 0)) for band in product.colours
     ]
     log_t = log_transmittance(band_responses(product.sensor, names), air_mass(*angles))
     return Date(product, bands, grid, log_t, colours=colours)
+
+
+def view_on(grid: Grid, product: BandProduct, files: ExitStack) -> View:
+    """All of a date's pixels on a small grid. They do not depend on its angles."""
+    return date_on(grid, product, SWIR_BANDS[product.sensor].names, (0.0, 0.0), files).view(grid.box)
 
 
 def open_reference(

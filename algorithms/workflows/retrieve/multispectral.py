@@ -105,8 +105,9 @@ def retrieve_multispectral(
     extent: Outline | None = None,
     progress: Progress = silent,
     shown: Mapping[str, Shown] | None = None,
+    told: Sequence[str] = (),
 ) -> Retrieved:
-    """Each of `parts`, and the rest of the scene, gets a fit of its own. `shown` is by source."""
+    """Each of `parts`, and the rest, gets a fit of its own. `shown` is by source; `told` joins the account."""
     given, settings, shown = given or Acquisition(), settings or Multispectral(), shown or {}
     with ExitStack() as files, rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES):
         scene = open_multispectral(source, given, files, shown.get(source, AS_STORED))
@@ -122,10 +123,9 @@ def retrieve_multispectral(
         box = extent.box_in(scene.grid, "EXTENT") if extent else scene.grid.box
         retrieval = ZonedRetrieval(list(dates), [zone.on(scene.grid) for zone in parts], settings)
         retrieval.fit(box, method == "regression", part(progress, 0, 0.1))
-        info, remarks = (
-            _description(retrieval, method, _account(retrieval, given, angles)),
-            [*_remarks(retrieval, dates), *given.nadir_remark(scene.name, scene.view_zenith)],
-        )
+        (account := _account(retrieval, given, angles)).say(*told)
+        info = _description(retrieval, method, account)
+        remarks = [*_remarks(retrieval, dates), *given.nadir_remark(scene.name, scene.view_zenith)]
         with retrieved_raster(output, scene.grid, box, info, angles, retrieval.surface_bands, remarks) as result:
             _write_blocks(result, retrieval, part(progress, 0.1, 1))
         return result

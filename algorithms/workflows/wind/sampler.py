@@ -12,6 +12,7 @@ import numpy as np
 
 from ...base.account import Account
 from ...base.errors import InputError
+from ...base.network import Network
 from ...base.plume import Plume
 from ...base.progress import Progress, silent
 from ...base.times import format_time, parse_time
@@ -21,7 +22,7 @@ from ...formats.tables.instrument_logs import LogColumns, files_of, read_anemome
 from ...formats.tables.spreadsheets import TABLE_SUFFIXES
 from ...formats.weather.model_files import OutsideError, WindField, has_wind, read_wind_fields
 from ...formats.weather.open_meteo import OpenMeteo
-from ...formats.weather.wind_source import Network, WindSource
+from ...formats.weather.wind_source import WindSource
 from ...science.wind.anemometer import anemometer_wind, nearest_anemometer
 from ...science.wind.interpolation import wind_at
 

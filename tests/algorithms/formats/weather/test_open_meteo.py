@@ -8,9 +8,10 @@ import pytest
 
 from plumeworks.algorithms.base.errors import InputError
 from plumeworks.algorithms.base.grid import GEOD
+from plumeworks.algorithms.base.network import Network
 from plumeworks.algorithms.formats.weather.model_cells import cell_centre
 from plumeworks.algorithms.formats.weather.open_meteo import OpenMeteo, ServiceError
-from plumeworks.algorithms.formats.weather.wind_source import Network, WindSource
+from plumeworks.algorithms.formats.weather.wind_source import WindSource
 from support import weather
 
 

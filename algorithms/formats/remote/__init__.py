@@ -1,0 +1,1 @@
+"""Scenes on servers: STAC catalogues, and windows of their products."""

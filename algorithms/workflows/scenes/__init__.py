@@ -1,0 +1,1 @@
+"""Find scenes in a catalogue, and fetch their windows."""
