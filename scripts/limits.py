@@ -49,7 +49,7 @@ GROUNDS = (
     Ground("Correlated, 30 m", "carbonmapper", blur_px=0.84),
     Ground("Correlated, 30 m", "worldview3", blur_px=0.84),
     Ground("Correlated, 60 m", "carbonmapper", 60, 0.84),
-    Ground("30 m resampled to 10 m", pixel_m=10, blur_px=1.5),
+    Ground("Smooth noise, 10 m", pixel_m=10, blur_px=1.5),
     Ground("Real AVIRIS-NG clutter, as 30 m", file="clutter/ang20191018t141549_r19200_mf.tif"),
 )
 

@@ -51,7 +51,7 @@ def job_that_needs(package, scene, folder):
 @pytest.mark.parametrize("package", ESSENTIAL + OPTIONAL[:-1])
 def test_one_package_hidden(scene, tmp_path, package):
     profile = without(tmp_path, package)
-    assert profile.call([profile.program, "list"]).stdout.count("plumeworks:") == 23
+    assert profile.call([profile.program, "list"]).stdout.count("plumeworks:") == 26
     name, parameters = job_that_needs(package, scene, tmp_path)
     done = profile.call(profile.command(name, **parameters))
     assert done.returncode == 1 and f"apt-get install python3-{package}" in done.stderr

@@ -59,9 +59,9 @@ def time_in_name(name: str) -> datetime | None:
 
 
 def day_in_name(name: str) -> datetime | None:
-    """The start of the first date like 20240130 or 2024-01-30 in a name."""
+    """The start of the first date like 20240130 or 2024-01-30 in a name. An OPER name has only its processing's."""
     match = re.search(r"(?<!\d)(20\d\d)[-_]?(\d\d)[-_]?(\d\d)(?!\d)", name)
-    return parse_time("-".join(match.groups())) if match else None
+    return parse_time("-".join(match.groups())) if match and "_OPER_" not in name else None
 
 
 def format_time(time: datetime | None) -> str | None:

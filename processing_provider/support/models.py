@@ -41,9 +41,10 @@ class ShippedModel(QgsProcessingModelAlgorithm):
         return ShippedModel(self._path)
 
     def _label_choices(self) -> None:
-        """The file cannot hold the labels' widget, whose module is named after the plugin's folder."""
+        """The file holds no help, nor the labels' widget, whose module is named after the plugin's folder."""
         for child in self.childAlgorithms().values():
             step: Any = child.algorithm()
             for name, (source, *_) in child.parameterSources().items() if step else ():
                 if own := self.parameterDefinition(source.parameterName()):
                     own.setMetadata(step.parameterDefinition(name).metadata())
+                    own.setHelp(own.help() or step.parameterDefinition(name).help())

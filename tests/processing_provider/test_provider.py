@@ -13,7 +13,7 @@ ROOT = Path(__file__).parents[2]
 
 
 def test_every_algorithm_and_parameter_has_help(provider):
-    assert len(provider.algorithms()) == 23
+    assert len(provider.algorithms()) == 26
     for algorithm in provider.algorithms():
         assert len(algorithm.shortHelpString()) > 100
         assert all(definition.help() for definition in algorithm.parameterDefinitions()), algorithm.name()
@@ -28,7 +28,7 @@ def test_loading_imports_nothing_heavy():
         "import os; os._exit(0)"
     )
     count, *modules = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout.split()
-    assert count == "23" and not {"numpy", "scipy", "rasterio", "pyproj", "skimage", "matplotlib"} & set(modules)
+    assert count == "26" and not {"numpy", "scipy", "rasterio", "pyproj", "skimage", "matplotlib"} & set(modules)
 
 
 def test_repeated_runs_in_background_threads(provider, scene, tmp_path):

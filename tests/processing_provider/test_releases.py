@@ -30,7 +30,9 @@ def test_the_kairos_fit(cli, shared, tmp_path, link, limits):
 def test_separated_releases_give_their_bracket_and_a_wider_interval(run, shared, tmp_path, team, bracket):
     found = run("fitpod", INPUT=overpasses(shared, team), **FIT, OUTPUT=tmp_path / "m.json", REPORT=tmp_path / "r.html")
     assert (found["BRACKET_LOW"], found["BRACKET_HIGH"]) == pytest.approx(bracket, abs=0.005)
-    assert bracket[0] / 4 < found["Q50_LOW"] < bracket[0] < bracket[1] < found["Q50_HIGH"] < found["Q90_HIGH"]
+    assert bracket[1] < found["Q50_HIGH"] < found["Q90_HIGH"]
+    # MethaneAIR missed one release in 19, as a curve that is high at any rate might too.
+    assert found["Q50_LOW"] is None if team == "mair" else bracket[0] / 4 < found["Q50_LOW"] < bracket[0]
     assert (found["Q50"], found["Q90"], found["SEPARATED"]) == (None, None, 1)
     assert "perfectly separated" in found["log"] and "perfectly separated" in (tmp_path / "r.html").read_text()
     assert run("evaluatepod", MODEL=tmp_path / "m.json")["Q50_HIGH"] == pytest.approx(found["Q50_HIGH"], rel=1e-3)

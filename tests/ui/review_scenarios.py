@@ -20,9 +20,10 @@ from plumeworks.algorithms import analyze
 from plumeworks.algorithms.base.plume import FIELDS
 from plumeworks.algorithms.formats.stored.plume_geojson import write_plume_geojson
 from plumeworks.ui.preferences import preference
-from support import cubes, field, radiance, scenes
+from support import cubes, dates, field, radiance, scenes, stac
 from support.desktop import run_scenarios, stored
 from support.processing import point, write_geojson
+from support.processing import rows as rows_of
 
 WORK, PROJECT = Path(os.environ["WORK"]), QgsProject.instance()
 FILES = list(field.scene_files(WORK / "scenes"))
@@ -339,11 +340,32 @@ def from_radiance_to_report_without_leaving_the_dock(d):
     assert dialog.mainWidget().createProcessingParameters()["INPUT"] == d["scene"].currentLayer().id()
     dialog.close()
     dialog = _dialog(d, "report")
-    results = d.iface.mainWindow().findChild(QDockWidget, "ResultsDock")
+    results = d.iface.mainWindow().findChild(QDockWidget, "ResultsViewer")
     page = Path(_run(d, dialog)["OUTPUT"]).read_text()
     assert "PW-0001" in page and "Accepted" in page and "not shown" not in page
     if results:
         results.hide()
+
+
+def watching_a_site_fills_the_queue_with_its_dates(d):
+    sys.path.append(os.environ["PACKAGES"])  # pystac-client is no Debian package
+    folder, ground = _folder("watching"), dates.Ground.simulated()
+    _load(d, scenes.write(folder / "one.tif", scenes.noise(shape=(120, 120)), ground.transform, dates.UTM))
+    PROJECT.write(str(folder / "p.qgz"))
+    _pick(d, ground.site, 3)
+    d.dock.show_tab("Site")
+    with stac.serving(folder) as server:
+        stac.publish(server, ground, dates.SIX)
+        dialog = _dialog(d, "watchSite")
+        assert not server.requests and dialog.mainWidget().createProcessingParameters()["WIND_SPEED"] is None
+        chosen = {"CATALOGUE": server.url, "MIRROR": "none", "START": "2021-01-01", "WIND_SPEED": dates.WIND_M_S}
+        dialog.setParameters(dialog.mainWidget().createProcessingParameters() | chosen)
+        _run(d, dialog)
+    d.wait(lambda: len(d.table()) >= 6)
+    assert {dates.day_of(n) for n in range(6)} <= {row[1][:10] for row in d.table()}
+    (saved,) = (folder / "watched").glob("*.gpkg")
+    assert dates.outcomes(rows_of(saved)) == list(dates.SIX)
+    assert len(list((folder / "watched" / "windows").iterdir())) == 6
 
 
 def unsaved_projects_and_the_example_keep_apart(d):
@@ -453,7 +475,10 @@ def flags_stay_in_sight_beside_the_toolbox(d):
     QTest.qWait(300)
     flags = d["flags"]
     assert flags.visibleRegion().boundingRect().height() >= flags.heightForWidth(flags.width())
-    assert not d["accept"].visibleRegion().isEmpty() and d.window.height() <= 768
+    assert not d["accept"].visibleRegion().isEmpty()
+    assert d.window.height() <= 768, [
+        (w.objectName(), w.height()) for w in d.window.findChildren(QDockWidget) if w.isVisible()
+    ]
     toolbox.hide()
 
 

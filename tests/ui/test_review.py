@@ -3,6 +3,7 @@
 import json
 import re
 import shutil
+import sysconfig
 from pathlib import Path
 
 import pytest
@@ -16,7 +17,9 @@ SCENARIOS = re.findall(r"^def ([a-z]\w+)\(d\):", (HERE / "review_scenarios.py").
 
 
 def played(profile, script, result, **given):
-    done = profile.desktop(HERE / script, TESTS=HERE.parent, RESULT=result, **given)
+    done = profile.desktop(
+        HERE / script, TESTS=HERE.parent, RESULT=result, PACKAGES=sysconfig.get_path("purelib"), **given
+    )
     assert done.returncode == 0, done.stderr
     outcome = json.loads(result.read_text())
     assert outcome["errors"] == [], outcome["errors"][0]

@@ -36,6 +36,7 @@ def first_day(d):
     QgsProject.instance().write(str(FOLDER / "field.qgz"))
     d.press("c", "rather a road", ENTER)
     judge(d, "r")
+    d.result()
     assert d["rate"].text() == "No plume" and d.rasters_shown() == ["2024-03-06"]
     (reviewed,) = QgsProject.instance().mapLayersByName("Reviewed plumes")
     assert d.rows_drawn(reviewed) == [] and len(d.rows_drawn(batch)) == 2

@@ -36,6 +36,8 @@ def resampling_blur_px(values: np.ndarray) -> float:
     if (repeats := near.size / np.count_nonzero(near)) > 1.4:
         return min(math.sqrt((repeats**2 - 1) / 12), _MAX_PX)
     # Under a Gaussian blur, the mean square steps over two pixels and over one are as 1 + ρ + ρ² + ρ³ to 1.
-    ratio, widths = (np.median(far) / max(float(np.median(near)), 1e-12)) ** 2, np.linspace(_NATIVE_PX, _MAX_PX, 40)
+    # An upper quantile stands for them: interpolation makes some steps small, which would mislead a median.
+    ratio = (np.quantile(far, 0.9) / max(float(np.quantile(near, 0.9)), 1e-12)) ** 2
+    widths = np.linspace(_NATIVE_PX, _MAX_PX, 40)
     rho = np.exp(-1 / (4 * widths**2))
     return math.sqrt(max(float(np.interp(ratio, 1 + rho + rho**2 + rho**3, widths)) ** 2 - _NATIVE_PX**2, 0))

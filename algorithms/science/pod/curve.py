@@ -173,7 +173,8 @@ def bracket_of(model: PodModel, conditions: Conditions) -> tuple[float, float] |
 def limit_interval(model: PodModel, pod: float, conditions: Conditions) -> tuple[float, float, float] | None:
     """The limit's 95 % interval, and the 1σ error that goes with it. NaN for an end that the releases leave open.
 
-    It is by profile likelihood. A model without a region has the basic bootstrap interval, in logarithms.
+    It is by profile likelihood. A model without a region has the basic bootstrap interval, in logarithms, and
+    its resamples' scatter.
     """
     if not (curves := model.region or model.bootstrap):
         bracket = bracket_of(model, conditions) if pod == 0.5 else None
@@ -184,7 +185,7 @@ def limit_interval(model: PodModel, pod: float, conditions: Conditions) -> tuple
     low, high = (limits.min(), limits.max()) if model.region else best**2 / np.percentile(limits, [97.5, 2.5])
     middle = np.mean(bracket_of(model, conditions) or best)
     low, high = (float(end) if 1 / _OPEN < end / middle < _OPEN else math.nan for end in (low, high))
-    return low, high, float(best * math.log(high / low) / (2 * 1.96))
+    return low, high, float(best * math.log(high / low) / (2 * 1.96) if model.region else limits.std())
 
 
 def psf_resolution_m(

@@ -63,7 +63,7 @@ def test_the_interval_of_a_limit_by_hand():
     low, high, sd = limit_interval(model, 0.8413447, Conditions(2.0))
     unit = 57.744 * 3 * math.exp(0.5)
     assert (low, high) == pytest.approx((unit * math.exp(2 - 1.95**2), unit * math.exp(2 - 0.05**2)), rel=1e-4)
-    assert sd == pytest.approx(unit * math.e * (1.95**2 - 0.05**2) / 3.92, rel=1e-4)
+    assert sd == pytest.approx(unit * np.exp([mu for mu, _, _ in draws]).std(), rel=1e-4)
     assert limit_interval(replace(model, bootstrap=()), 0.5, Conditions(2.0)) is None
 
 

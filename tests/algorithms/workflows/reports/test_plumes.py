@@ -85,3 +85,17 @@ def test_the_report_opens_with_a_summary_and_gives_each_plume_a_page(plumes, tmp
     assert "<h2>Big Lake · 2023-06-01 17:45 UTC</h2>" in text and "Oil &amp; Gas (1B2)" in text
     assert text.count('class="sheet"') == 1 and "Method: GHGSat" in text and "Rejected as an artifact" in text
     assert "{" not in text and "_kg_h" not in text and str(tmp_path) not in text
+
+
+def test_a_sources_mean_and_its_error_by_hand():
+    seen = Plume(source_id="A", rate_kg_h=900, rate_sd_kg_h=150, sd_method_kg_h=90)
+    blank, cloud = (
+        Plume(source_id="A", status="no_plume", q90_kg_h=400),
+        Plume(source_id="A", status="no_plume", flags="cloud"),
+    )
+    (source,) = group_by_source([seen, blank, blank, cloud])
+    # 900, 0 and 0 have a standard error of 300, and a third of the method's error joins it.
+    assert source.time_mean_kg_h == pytest.approx((300, (300**2 + 30**2) ** 0.5))
+    assert source.unseen_kg_h == pytest.approx(800 / 3)
+    # Equal rates do not make their own errors vanish: 120 / √4, with the method's 90.
+    assert group_by_source([seen] * 4)[0].time_mean_kg_h == pytest.approx((900, (60**2 + 90**2) ** 0.5))
