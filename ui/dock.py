@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from qgis.gui import QgsDockWidget
-from qgis.PyQt.QtCore import QSize, Qt
+from qgis.PyQt.QtCore import QEvent, QSize, Qt
 from qgis.PyQt.QtWidgets import QCheckBox, QFrame, QLabel, QLineEdit, QScrollArea, QTabWidget, QWidget
 
 from .panels.plots import SpectrumPlot
@@ -24,6 +24,12 @@ class _Scrolling(QScrollArea):
         super().__init__(widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setWidget(content)
+
+    def event(self, event: QEvent) -> bool:
+        # Qt keeps a scroll area's first hint, though a row that is shown later may be wider.
+        if event.type() == QEvent.Type.LayoutRequest:
+            self.updateGeometry()
+        return super().event(event)
 
     def sizeHint(self) -> QSize:
         # Small, so that the tabs take what room is left and the dock around them need not scroll too.

@@ -8,10 +8,12 @@ from ...base.plume import Plume
 from ...base.rounding import to_error
 from .page import Page, shown
 from .plume_plots import history_figure
-from .plume_sheet import outcome_of, time_words
+from .plume_sheet import outcome_of
 from .sources import Source
 
 __all__ = ["add_history", "mean_words"]
+
+_UNBROKEN = "\N{NON-BREAKING HYPHEN}"
 
 
 def mean_words(source: Source) -> str:
@@ -40,13 +42,12 @@ def add_history(page: Page, source: Source, unseen: Sequence[Plume]) -> None:
             page.figure(figure, "Rates over time")
     compared = any(plume.reference_dates for plume in dates)
     page.table(
-        ["Time", "Result", "Flags", *["Reference dates"] * compared],
+        ["Date", "Result", *["Reference dates"] * compared],
         (
             [
-                time_words(plume.acquired) or "–",
-                outcome_of(plume),
-                ", ".join(plume.flag_names) or "–",
-                *[plume.reference_dates or "–"] * compared,
+                (plume.acquired or "–")[:10].replace("-", _UNBROKEN),
+                outcome_of(plume) + f" ({', '.join(plume.flag_names)})" * bool(plume.flags),
+                *[(plume.reference_dates or "–").replace("-", _UNBROKEN)] * compared,
             ]
             for plume in dates
         ),

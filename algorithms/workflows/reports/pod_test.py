@@ -33,7 +33,7 @@ def _skill_figure(results: Sequence[Tested]) -> Any:
         right.plot([0, 1], one.skill.intercept + one.skill.slope * np.array([0, 1]), lw=0.6, **style)
     left.set(xlabel="Misses taken for detections", ylabel="Detections foreseen", title="ROC")
     right.set(xlabel="Model's PoD", ylabel="Share detected", ylim=(-0.05, 1.05), title="Reliability")
-    right.legend(fontsize=7, frameon=False, loc="lower right")
+    right.legend(fontsize=7, frameon=False, loc="upper left")
     for axes in (left, right):
         axes.plot([0, 1], [0, 1], ":", color=GREY)
     return figure
@@ -60,7 +60,7 @@ def pod_test_report(results: Sequence[Tested], remarks: Sequence[str]) -> str:
     page = Page("PoD models against releases")
     for remark in remarks:
         page.text(remark)
-    page.table(["Model", *_HEADINGS], ([one.model.name, *astuple(one.skill)] for one in results))
+    page.table(["", *(one.model.name for one in results)], zip(_HEADINGS, *(astuple(one.skill) for one in results)))
     page.text("A good model expects what was detected, and has a slope of 1 and an intercept of 0.", "small")
     for one in results:
         if doubts := " ".join(one.doubts):
