@@ -363,6 +363,17 @@ def watching_a_site_fills_the_queue_with_its_dates(d):
         _run(d, dialog)
     d.wait(lambda: len(d.table()) >= 6)
     assert {dates.day_of(n) for n in range(6)} <= {row[1][:10] for row in d.table()}
+    shown = []
+    for _ in dates.SIX:
+        d.result()
+        shown.append(d["rate"].text())
+        d.press("a")
+    assert [text if "±" not in text else "rate" for text in shown] == [
+        *["No plume"] * 2,
+        "rate",
+        "Cannot tell",
+        *["No plume"] * 2,
+    ]
     (saved,) = (folder / "watched").glob("*.gpkg")
     assert dates.outcomes(rows_of(saved)) == list(dates.SIX)
     assert len(list((folder / "watched" / "windows").iterdir())) == 6

@@ -8,6 +8,7 @@ from pathlib import Path
 from ...formats.outputs.retrieved import NothingLeft
 from ...formats.radiance.acquisition import Acquisition
 from ..retrieve.choice import choose_references
+from ..retrieve.hidden import write_hidden
 from ..retrieve.multispectral import retrieve_multispectral
 from .job import Job
 
@@ -20,14 +21,16 @@ def retrieve_with_references(job: Job) -> str:
     own, *others = (partial(window.cut, given, recipe.settings.shown) for window in job.windows)
     places = [site.origin for _, site in job.origins if site.origin]
     choice = choose_references(own(), others, places, recipe.references)
-    if choice.covered:
-        raise NothingLeft(
-            f"{Path(job.scene).name} does not show the ground that other dates do: cloud or snow.", "cloud"
-        )
     Path(job.retrieved).mkdir(parents=True, exist_ok=True)
     # The windows hold all else that was given.
     angles = Acquisition(sun_zenith=given.sun_zenith, view_zenith=given.view_zenith)
-    paths = [others[number]() for number in choice.chosen]
-    retrieve_multispectral(own(), job.raster, angles, references=paths, told=choice.account.clauses)
+    try:
+        if choice.covered:
+            raise NothingLeft(f"{Path(job.scene).name} lacks the ground that other dates show: cloud or snow.", "cloud")
+        paths = [others[number]() for number in choice.chosen]
+        retrieve_multispectral(own(), job.raster, angles, references=paths, told=choice.account.clauses)
+    except NothingLeft as why:
+        write_hidden(own(), job.raster, why)
+        return ""
     used = (job.windows[1 + number] for number in choice.chosen)
     return ", ".join(sorted((window.acquired or "")[:10] or Path(window.source).name for window in used))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime
@@ -20,14 +19,12 @@ from ...base.threads import one_blas_thread
 from ...base.version import VERSION
 from ...base.wind import Wind
 from ...formats.enhancement.raster import EnhancementRaster
-from ...formats.outputs.retrieved import NothingLeft
 from ...formats.scene_files import kind_of
 from ...formats.stored.batch_state import Result
 from ...science.detection.detectors import Detector
 from ...science.retrieval.hyperspectral.filter_options import Hyperspectral
 from ..plumes.analysis import analyze_all
 from ..plumes.detect import as_plumes, search
-from ..plumes.findings import without_plume
 from ..plumes.rows import each
 from ..plumes.settings import Settings
 from ..wind.row_wind import with_wind, with_wind_of_its_day, without_stale_wind
@@ -124,18 +121,10 @@ def _origins(job: Job, source: EnhancementRaster) -> Iterator[tuple[int, Plume]]
 
 
 def _of_series(job: Job) -> list[Plume]:
-    """A date that hides the sites still gives each a row, and needs no wind."""
     from .referenced import retrieve_with_references
 
     acquired, sites = job.windows[0].acquired, [replace(site, scene=job.raster) for _, site in job.origins]
-    try:
-        dates = retrieve_with_references(job)
-    except NothingLeft as error:
-        unseen = (replace(site.without(WIND_FIELDS), scene=job.scene, acquired=acquired) for site in sites)
-        return [
-            without_plume(site, Counter([error.cause]), False).taking(raster=str(error), wind=None) for site in unseen
-        ]
-    settings = _for_our_raster(job.recipe.settings)
+    dates, settings = retrieve_with_references(job), _for_our_raster(job.recipe.settings)
     with EnhancementRaster(job.raster, settings) as source:
         # A site's own time is not that of a scene which tells only its day.
         sites = sites if source.info.time else [replace(site, acquired=acquired) for site in sites]
