@@ -8,6 +8,7 @@ import pytest
 import rasterio
 from qgis.core import QgsApplication, QgsAuthMethodConfig
 
+from plumeworks.algorithms import PlumeworksError
 from plumeworks.algorithms.base.network import Network
 from plumeworks.algorithms.formats.radiance.acquisition import Acquisition
 from plumeworks.algorithms.formats.radiance.products import open_multispectral
@@ -281,3 +282,16 @@ def test_bad_searches_name_their_cause(find, server):
     ]:
         with pytest.raises(Refused, match=words):
             find(**given)
+
+
+def test_footprints_in_other_formats_and_from_a_later_release(find, fetch, server, tmp_path):
+    stac.publish(server, GROUND, ["clean"], "GTiff")
+    for suffix in ("geojson", "shp"):
+        find(OUTPUT=tmp_path / f"s.{suffix}")
+    with pytest.raises(Refused, match="cut short"):
+        fetch(INPUT=tmp_path / "s.shp")
+    assert fetch(INPUT=tmp_path / "s.geojson")["FETCHED"] == 1
+    with rasterio.open(window := next((tmp_path / "windows").iterdir()), "r+") as file:
+        file.update_tags(PLUMEWORKS_WINDOW=2)
+    with pytest.raises(PlumeworksError, match="newer Plumeworks"), ExitStack() as files:
+        open_multispectral(str(window), Acquisition(), files)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import Any
 
 from affine import Affine
@@ -15,7 +16,7 @@ from ...base.outline import Outline
 from ...base.times import format_time, parse_time
 from ..containers.documents import finite_number
 
-__all__ = ["ASSETS", "FOOTPRINT_FIELDS", "Footprint"]
+__all__ = ["ASSETS", "FOOTPRINT_FIELDS", "Footprint", "time_of"]
 
 _VERSION = 1
 _SPOT_DEG = 1e-4
@@ -31,6 +32,10 @@ ASSETS = {
     "quality": ("qa_pixel",),
 }
 _OF_ASSET = ("href", "alternate", "raster:bands", "bands", "raster:scale", "raster:offset", "storage:requester_pays")
+
+
+def time_of(properties: dict[str, Any]) -> datetime | None:
+    return parse_time(properties.get("datetime") or properties.get("start_datetime") or "")
 
 
 @dataclass(frozen=True)
@@ -59,7 +64,7 @@ class Footprint:
         kept = {"version": _VERSION, "properties": properties, "assets": assets}
         return cls(
             str(item.get("id")),
-            format_time(parse_time(properties.get("datetime") or properties.get("start_datetime") or "")),
+            format_time(time_of(properties)),
             finite_number(str(properties.get("eo:cloud_cover"))),
             properties.get("platform"),
             item.get("collection"),

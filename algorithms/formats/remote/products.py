@@ -13,7 +13,6 @@ from urllib.parse import urlsplit
 from ...base.account import Account
 from ...base.errors import InputError
 from ...base.sensors import SWIR_BANDS, recognise_sensor
-from ...base.times import parse_time
 from ..containers.documents import finite_number, parse_xml, read_bytes, xml_number
 from ..containers.odl import read_metadata
 from ..containers.raster import grid_of, open_raster
@@ -21,7 +20,7 @@ from ..radiance.bands import Band, BandProduct
 from ..radiance.products import with_sun
 from ..radiance.sensors.landsat import read_landsat
 from ..radiance.sensors.sentinel2 import Safe, read_safe, tile_geometry
-from .items import Footprint
+from .items import Footprint, time_of
 from .ranges import remote_raster
 from .web import Refused, Web, is_web, server_of
 
@@ -115,7 +114,7 @@ def _sentinel2(scene: Footprint, sensor: str, hrefs: dict[str, str], files: _Fil
     elevation, view = (
         finite_number(str(properties.get(f"view:{key}"))) for key in ("sun_elevation", "incidence_angle")
     )
-    sun, time = None if elevation is None else 90 - elevation, parse_time(scene.acquired or "")
+    sun, time = None if elevation is None else 90 - elevation, time_of(properties)
     with suppress(Refused):
         if "tile" in hrefs:
             own_sun, own_view, own_time = tile_geometry(parse_xml(files.content(hrefs["tile"]), "The tile's metadata"))
