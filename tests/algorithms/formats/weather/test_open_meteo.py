@@ -90,6 +90,7 @@ def test_gaps_are_asked_for_again_after_an_hour(tmp_path, monkeypatch):
 def test_processes_share_their_answers_and_the_limit(tmp_path):
     script = (
         "import json, sys\nfrom datetime import datetime as d\n"
+        "from plumeworks.algorithms.base.network import Network\n"
         "from plumeworks.algorithms.formats.weather.open_meteo import *\n"
         "from plumeworks.algorithms.formats.weather.wind_source import *\n"
         "o = OpenMeteo(WindSource(wind_service='open_meteo_era5', wind_url=sys.argv[1]), Network('', sys.argv[2]))\n"
