@@ -62,6 +62,7 @@ def build(
             output.setPosition(child.position() + QPointF(240, 90))
             child.setModelOutputs({label.lower(): output})
         model.addChildAlgorithm(child)
+    model.setParameterOrder([definition.name() for definition in model.parameterDefinitions()])
     model.setHelpContent({"ALG_DESC": about, "SHORT_DESCRIPTION": about})
     model.updateDestinationParameters()
     model.toFile(str(MODELS / f"{name}.model3"))
