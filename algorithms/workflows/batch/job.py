@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -16,12 +16,17 @@ from ...formats.weather.wind_source import WindSource
 from ..plumes.settings import Settings
 from .windows import Window
 
-__all__ = ["Job", "Recipe", "packed"]
+__all__ = ["Job", "Recipe", "packed", "site_in"]
 
 
 def packed(row: int, origin: Plume) -> tuple[Any, ...]:
     """An input row's number and origin, in a tenth of the memory."""
     return row, *(getattr(origin, name) for name in ORIGIN_FIELDS)
+
+
+def site_in(scene: str, site: Plume) -> Plume:
+    """A site as an origin in one scene: the row is named after both, and its source after the site."""
+    return replace(site, plume_id=f"{Path(scene).stem}-{site.plume_id}", source_id=site.source_id or site.plume_id)
 
 
 @dataclass(frozen=True)

@@ -23,7 +23,7 @@ from ...formats.radiance.products import open_multispectral
 from ...formats.radiance.sensors.window import is_window
 from ...formats.scene_files import kind_of
 from ...science.site_groups import SiteGroup, site_groups
-from .job import Job, packed
+from .job import Job, packed, site_in
 from .windows import Window
 
 __all__ = ["series_jobs"]
@@ -100,12 +100,6 @@ def _overpasses(seen: dict[_Scene, list[int]], account: Account) -> Iterator[tup
             account.say(f"{Path(scene.path).name} repeats the overpass of {Path(twins[0][0].path).name}")
 
 
-def _origin(site: Plume, scene: _Scene) -> Plume:
-    """A site's own time is that of its wind, and stays for that."""
-    named = replace(site, plume_id=f"{Path(scene.path).stem}-{site.plume_id}")
-    return replace(named, source_id=site.source_id or site.plume_id)
-
-
 def series_jobs(jobs: Sequence[Job], sites: Sequence[Plume], account: Account, progress: Progress) -> list[Job]:
     """Replace the jobs of Sentinel-2 and Landsat scenes."""
     scenes, planned = [], []
@@ -129,7 +123,7 @@ def series_jobs(jobs: Sequence[Job], sites: Sequence[Plume], account: Account, p
             job = replace(
                 jobs[0],
                 scene=scene.path,
-                rows=tuple(packed(row, _origin(sites[row], scene)) for row in members),
+                rows=tuple(packed(row, site_in(scene.path, sites[row])) for row in members),
                 sites=False,
                 windows=tuple(windows[one] for one in (scene, *others[:_MAX_CANDIDATES])),
             )

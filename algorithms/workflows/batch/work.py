@@ -29,7 +29,7 @@ from ..plumes.rows import each
 from ..plumes.settings import Settings
 from ..wind.row_wind import with_wind, with_wind_of_its_day, without_stale_wind
 from ..wind.sampler import WindSampler
-from .job import Job
+from .job import Job, site_in
 
 __all__ = ["failures", "run_job"]
 
@@ -116,16 +116,16 @@ def _origins(job: Job, source: EnhancementRaster) -> Iterator[tuple[int, Plume]]
     inside = covers(source.grid, [s.origin_lon for _, s in sites], [s.origin_lat for _, s in sites], 0)
     for (row, site), seen in zip(sites, inside):
         if seen:
-            name = site.source_id or site.plume_id
-            yield row, replace(site, plume_id=f"{Path(job.scene).stem}-{site.plume_id}", source_id=name)
+            yield row, site_in(job.scene, site)
 
 
 def _of_series(job: Job) -> list[Plume]:
     from .referenced import retrieve_with_references
 
-    acquired, sites = job.windows[0].acquired, [replace(site, scene=job.raster) for _, site in job.origins]
+    acquired, path = job.windows[0].acquired, job.raster
+    sites = [replace(site, scene=path) for _, site in job.origins]
     dates, settings = retrieve_with_references(job), _for_our_raster(job.recipe.settings)
-    with EnhancementRaster(job.raster, settings) as source:
+    with EnhancementRaster(path, settings) as source:
         # A site's own time is not that of a scene which tells only its day.
         sites = sites if source.info.time else [replace(site, acquired=acquired) for site in sites]
         plumes = analyze_all(source, _with_winds(job, sites, source.info.time), settings)
