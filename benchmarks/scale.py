@@ -18,7 +18,7 @@ from common import alone, finish, show
 from rasterio.windows import Window
 
 from plumeworks.algorithms import analyze
-from plumeworks.algorithms.formats.stored.plume_geojson import write_plume_geojson
+from plumeworks.algorithms.formats.outputs.geojson import write_geojson
 from plumeworks.algorithms.formats.tables.spreadsheets import MEMORY_PER_BYTE
 from support import scenes
 from support.tables import write_csv
@@ -71,7 +71,7 @@ def report(folder: Path) -> None:
     scene = scenes.write(folder / "one.tif", scenes.plume() + scenes.noise(), acquisition_time="2023-06-01T17:00Z")
     plume, found = analyze(scene, scenes.ORIGIN, 3), {}
     for count in (1000, 10_000):
-        write_plume_geojson(
+        write_geojson(
             folder / "rows.geojson", (replace(plume, plume_id=str(n)).recording({"seed": n}) for n in range(count))
         )
         subprocess.run(["ogr2ogr", "-overwrite", folder / "rows.gpkg", folder / "rows.geojson"], check=True)

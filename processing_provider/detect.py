@@ -2,29 +2,12 @@ from __future__ import annotations
 
 from typing import Any
 
+from ..algorithms.base.detection import DETECTION_FIELDS
 from ..algorithms.base.wind import Wind
 from ..algorithms.science.detection.detectors import Detector
 from ..algorithms.workflows.plumes.settings import Settings
 from .support import parameters as p
 from .support.base import Algorithm, Run
-
-_FIELDS = {
-    "plume_id": str,
-    "rank": int,
-    "origin_lon": float,
-    "origin_lat": float,
-    "score": float,
-    "peak_ppm_m": float,
-    "found_px": int,
-    "box_rate_kg_h": float,
-    "box_sd_kg_h": float,
-    "detector": str,
-    "wind_m_s": float,
-    "wind_from_deg": float,
-    "acquired": str,
-    "flags": str,
-    "scene": str,
-}
 
 
 class Detect(Algorithm):
@@ -45,13 +28,13 @@ class Detect(Algorithm):
             p.number("WIND_SPEED", "Wind speed (m/s)", "At 10 m.", high=60),
             p.number("WIND_FROM", "Wind from (°)", "Clockwise from true north. It tells the upwind end.", high=360),
             p.extent("Limits the search."),
-            p.sink("OUTPUT", "Origins", f"Points with {', '.join(_FIELDS)}.", p.POINTS),
+            p.sink("OUTPUT", "Origins", f"Points with {', '.join(DETECTION_FIELDS)}.", p.POINTS),
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
         from qgis.core import QgsGeometry, QgsPointXY, QgsWkbTypes
 
-        from ..algorithms.workflows.plumes.detect import as_plumes, search
+        from ..algorithms.workflows.plumes.detect import as_detections, search
         from .support.features import crs_of, make_feature, make_fields
         from .support.rasters import extent_outline, open_enhancement
 
@@ -59,13 +42,10 @@ class Detect(Algorithm):
         with open_enhancement(run, run.build(Settings, method="auto")) as source:
             box = extent.box_in(source.grid, "EXTENT") if extent else source.grid.box
             origins = search(source, box, detector, wind, run.progress)
-        fields, features = make_fields(_FIELDS), []
-        for rank, (origin, plume) in enumerate(zip(origins, as_plumes(origins, source)), 1):
-            values = vars(plume) | vars(origin) | {"rank": rank, "found_px": origin.pixels, "detector": detector.method}
-            values |= {"wind_m_s": wind.wind_speed, "wind_from_deg": wind.wind_from, "scene": source.name}
-            values["flags"] = "surface" if origin.on_surface else ""
+        fields, features = make_fields(DETECTION_FIELDS), []
+        for origin, row in zip(origins, as_detections(origins, source, detector, wind)):
             point = QgsGeometry.fromPointXY(QgsPointXY(*source.grid.transform * (origin.col, origin.row)))
-            features.append(make_feature(fields, (values[name] for name in _FIELDS), point))
+            features.append(make_feature(fields, vars(row).values(), point))
         run.write_features(
             "OUTPUT", fields, features, QgsWkbTypes.Type.Point, crs_of(source.grid.crs.to_wkt()), "origins"
         )

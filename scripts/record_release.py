@@ -15,9 +15,9 @@ from headless import running_provider
 import plumeworks
 from plumeworks.algorithms.base.methods import Calibration
 from plumeworks.algorithms.base.plume import Plume
+from plumeworks.algorithms.formats.outputs.geojson import write_geojson
 from plumeworks.algorithms.formats.stored.batch_state import Result, State
 from plumeworks.algorithms.formats.stored.calibration import StoredCalibration
-from plumeworks.algorithms.formats.stored.plume_geojson import write_plume_geojson
 from plumeworks.algorithms.formats.stored.pod_model import pod_document, read_pod_model
 from plumeworks.algorithms.science.pod.fit import fit_pod
 from plumeworks.algorithms.science.pod.models import Conditions
@@ -51,7 +51,7 @@ def record(folder: Path, provider: object) -> None:
         Settings(method="ghgsat_corrected", compare=True),
     )
     (plume,) = analyze_all(source, [scenes.origin(wind_from_deg=270.0)], settings)
-    write_plume_geojson(
+    write_geojson(
         folder / "plumes.geojson",
         [replace(plume, review="accepted", note="Simulated", acquired="2023-06-01T17:45:00Z")],
     )

@@ -11,7 +11,7 @@ from pathlib import Path
 from ..algorithms.base.options import options_of
 from ..algorithms.base.plume import Plume
 from ..algorithms.base.wind import Wind
-from ..algorithms.formats.stored.plume_geojson import write_plume_geojson
+from ..algorithms.formats.outputs.geojson import write_geojson
 from ..algorithms.workflows.plumes.settings import Settings
 
 
@@ -27,7 +27,7 @@ def command_for(plume: Plume, from_origin: bool, folder: Path) -> str:
     else:
         algorithm, options = "quantify", options_of(Settings, "read", "method", "rate")
         given = {"PLUMES": str(folder / f"mask-{uuid.uuid4().hex[:8]}.geojson")}
-        write_plume_geojson(given["PLUMES"], [plume])
+        write_geojson(given["PLUMES"], [plume])
     options |= options_of(Wind, "wind")
     recorded = {
         name.upper(): value

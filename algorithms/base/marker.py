@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import math
+from typing import TYPE_CHECKING
 
 from .grid import WGS84
 from .outline import Outline
-from .plume import Plume
+
+if TYPE_CHECKING:
+    from .plume import Plume
 
 __all__ = ["is_marker", "marker_of"]
 

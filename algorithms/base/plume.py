@@ -3,19 +3,23 @@
 from __future__ import annotations
 
 import dataclasses
+import io
 import json
 import math
 from collections.abc import Iterable, Mapping
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Callable
 
 from .account import assumptions, join_topics, split_topics
 from .errors import InputError
 from .options import field_kinds
 from .remarks import read_remarks, remark_fields
+from .rounding import with_error
 
 if TYPE_CHECKING:
     from .outline import Outline
+    from .scene import SceneSource
 
 __all__ = ["FIELDS", "FORMAT_VERSION", "ORIGIN_FIELDS", "RATE_FIELDS", "WIND_FIELDS", "Plume"]
 
@@ -109,6 +113,57 @@ class Plume:
         if self.origin_lon is None or self.origin_lat is None:
             return None
         return self.origin_lon, self.origin_lat
+
+    @property
+    def __geo_interface__(self) -> dict[str, Any]:
+        """A GeoJSON feature in WGS 84, as the plume layer has it."""
+        from .marker import marker_of
+
+        shape = self.outline.in_lonlat() if self.outline else marker_of(self)
+        return {"type": "Feature", "geometry": shape and shape.__geo_interface__, "properties": self.as_row()}
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the mask, the origin and the wind; over the scene, for a plume that `analyze` returned.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            By default, those of a new pyplot figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            In metres east and north of the origin.
+        """
+        from .plume_map import draw_map
+
+        if self.origin is None:
+            raise InputError(f"Plume {self.plume_id} has no origin, so there is no place to draw.")
+        if ax is None:
+            from matplotlib import pyplot
+
+            ax = pyplot.subplots()[1]
+        with getattr(self, "_open_scene", nullcontext)() as source:
+            draw_map(ax, self, source)
+        outcome = self.status if self.rate_kg_h is None else f"{with_error(self.rate_kg_h, self.rate_sd_kg_h)} kg/h"
+        ax.set_title(", ".join([outcome, *self.flag_names]).replace("_", " "))
+        return ax
+
+    def _repr_png_(self) -> bytes | None:
+        """What a notebook shows. Without matplotlib it shows the fields."""
+        try:
+            from matplotlib.figure import Figure
+        except ImportError:
+            return None
+        figure, image = Figure((5.2, 4.4), constrained_layout=True), io.BytesIO()
+        self.plot(figure.subplots())
+        figure.savefig(image, format="png")
+        return image.getvalue()
+
+    def drawn_over(self, open_scene: Callable[[], AbstractContextManager[SceneSource]]) -> Plume:
+        """A copy whose `plot` shows that scene. This is no field, so it is neither stored nor compared."""
+        object.__setattr__(copy := replace(self), "_open_scene", open_scene)
+        return copy
 
     @property
     def flag_names(self) -> list[str]:

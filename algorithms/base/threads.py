@@ -7,6 +7,7 @@ import sys
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, nullcontext
+from functools import cache
 from typing import Any, Callable, TypeVar
 
 from .progress import Progress, silent
@@ -25,16 +26,23 @@ def _in_dask_task() -> bool:
     return hasattr(state, "key")
 
 
+@cache
+def _blas_libraries(with_scipy: bool) -> Any:
+    """The search is slow and swallows a Ctrl-C, so it is made only again once scipy has brought its own BLAS."""
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController().select(user_api="blas")
+
+
 def one_blas_thread() -> AbstractContextManager[Any]:
     """On small matrices BLAS's own threads only get in the way of ours. Without threadpoolctl it is slower."""
     # Its search for libraries deadlocks while another job's thread loads one. Dask limits BLAS itself.
     if _in_dask_task():
         return nullcontext()
     try:
-        from threadpoolctl import threadpool_limits
+        return _blas_libraries("scipy.linalg" in sys.modules).limit(limits=1)
     except ImportError:
         return nullcontext()
-    return threadpool_limits(1, "blas")
 
 
 def run_threaded(

@@ -11,10 +11,9 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform, QgsG
 from ...algorithms.base.account import Account
 from ...algorithms.base.marker import marker_of
 from ...algorithms.base.plume import FIELDS, ORIGIN_FIELDS, Plume
-from ...algorithms.base.rounding import with_error
 from ...algorithms.base.scene import SceneSource
 from ...algorithms.formats.tables.plume_table import is_ours, own_columns
-from ...algorithms.science.vetting.checks import flag_words
+from ...algorithms.workflows.plumes.findings import describe
 from ...algorithms.workflows.plumes.images import ProbabilityMaps, write_segmented
 from ...algorithms.workflows.plumes.rows import require_one
 from .carried import carried_fields
@@ -32,14 +31,6 @@ def log_inputs(run: Run, plume: Plume) -> None:
             name = topic.capitalize()
             if not any(account.words == words for _, account in run.accounts):
                 run.accounts.append((name, Account.of(words)))
-
-
-def describe(plume: Plume) -> str:
-    outcome = plume.status if plume.pixels is None or not plume.pixels else f"{plume.pixels} pixels"
-    if plume.rate_kg_h is not None:
-        outcome = f"{with_error(plume.rate_kg_h, plume.rate_sd_kg_h)} kg/h by {plume.method}"
-    flags = map(flag_words, plume.flag_names)
-    return " ".join([f"Plume {plume.plume_id}: {outcome}.", *flags, plume.message or ""]).strip()
 
 
 def _logged(run: Run, plumes: Iterable[Plume]) -> Iterator[Plume]:

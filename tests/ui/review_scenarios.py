@@ -18,7 +18,7 @@ sys.path.insert(0, os.environ["TESTS"])
 
 from plumeworks.algorithms import analyze
 from plumeworks.algorithms.base.plume import FIELDS
-from plumeworks.algorithms.formats.stored.plume_geojson import write_plume_geojson
+from plumeworks.algorithms.formats.outputs import geojson
 from plumeworks.ui.preferences import preference
 from support import cubes, dates, field, radiance, scenes, stac
 from support.desktop import run_scenarios, stored
@@ -410,7 +410,7 @@ def a_store_of_release_1_0_0_migrates_whole_after_its_folder_has_moved(d):
     old = _folder("old")
     scene = shutil.copy(FILES[0], old)
     places = NORTH, scenes.lonlat(51.5, 45.5), COMPRESSOR
-    write_plume_geojson(old / "rows.json", [analyze(scene, place, 3) for place in places])
+    geojson.write_geojson(old / "rows.json", [analyze(scene, place, 3) for place in places])
     rows = json.loads((old / "rows.json").read_text())
     first_fields = list(FIELDS)[: list(FIELDS).index("format_version") + 1]
     for row in rows["features"]:
@@ -447,7 +447,7 @@ def a_store_of_release_1_0_0_migrates_whole_after_its_folder_has_moved(d):
 
 def a_scene_that_is_gone_is_never_measured_in_another(d):
     scene = shutil.copy(FILES[1], _folder("gone"))
-    write_plume_geojson(WORK / "gone.geojson", [analyze(scene, COMPRESSOR, 4)])
+    geojson.write_geojson(WORK / "gone.geojson", [analyze(scene, COMPRESSOR, 4)])
     os.remove(scene)
     _load(d, FILES[0])
     d["queueLayer"].setLayer(PROJECT.addMapLayer(QgsVectorLayer(str(WORK / "gone.geojson"), "gone")))

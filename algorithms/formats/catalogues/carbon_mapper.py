@@ -11,7 +11,7 @@ from ...base.cell_parsing import escaped
 from ...base.outline import Outline
 from ...base.plume import Plume
 from ...base.sensors import SENSORS
-from ..stored.plume_geojson import feature_collection
+from ..outputs.geojson import feature_collection
 
 __all__ = ["carbon_mapper_csv", "carbon_mapper_geojson", "detections"]
 

@@ -37,6 +37,7 @@ __all__ = [
     "refuse_picture",
     "source_of",
     "tags_of",
+    "undeclared_nodata",
     "with_crs",
     "without_ranges",
 ]
@@ -163,31 +164,34 @@ def without_ranges(values: np.ndarray, shown: Shown) -> np.ndarray:
     return values
 
 
+def undeclared_nodata(raw: np.ndarray, limits: bool = False) -> np.ndarray:
+    """What is no data whatever a file says. With `limits`, an integer type's ends too, but an unsigned one's zero."""
+    missing = (raw == FILL_VALUE) if raw.dtype.kind in "if" and raw.itemsize > 1 else np.zeros(raw.shape, bool)
+    if raw.dtype.kind == "f":
+        missing |= ~(np.abs(raw) < min(1e30, float(np.finfo(raw.dtype).max)))
+    elif limits and raw.dtype.kind in "iu":
+        ends = np.iinfo(raw.dtype)
+        missing |= (raw == ends.max) | ((raw <= ends.min + 1) & (ends.min < 0))
+    return missing
+
+
 def read_band(
     dataset: Any, band: int, box: Box, step: int = 1, limits: bool = False, shown: Shown = AS_STORED
 ) -> np.ndarray:
-    """Read float32 values with scale and offset applied and NaN for no data, every `step`th pixel.
-
-    With `limits`, the ends of an integer type are no data too, but for an unsigned one's zero.
-    """
+    """Read float32 values with scale and offset applied and NaN for no data, every `step`th pixel."""
     window = Window.from_slices(*box)
     shape = (-(-int(window.height) // step), -(-int(window.width) // step))
     with reading(dataset.name):
         raw = dataset.read(band, window=window, out_shape=shape)
-        missing = (raw == FILL_VALUE) if raw.dtype.kind in "if" and raw.itemsize > 1 else np.zeros(shape, bool)
+        missing = undeclared_nodata(raw, limits)
         if MaskFlags.per_dataset in dataset.mask_flag_enums[band - 1]:
             missing |= dataset.read_masks(band, window=window, out_shape=shape) == 0
         elif dataset.count > band and dataset.colorinterp[-1] == ColorInterp.alpha:
             # GDAL takes it for a mask only in some types and layouts.
             missing |= ~(dataset.read(dataset.count, window=window, out_shape=shape) > 0)
     nodata = dataset.nodatavals[band - 1] if shown.keeps_declared else None
-    if raw.dtype.kind == "f":
-        missing |= ~(np.abs(raw) < 1e30)
     if nodata is not None and abs(nodata) < 1e30:
         missing |= raw == (raw.dtype.type(nodata) if raw.dtype.kind == "f" else nodata)
-    if limits and raw.dtype.kind in "iu":
-        ends = np.iinfo(raw.dtype)
-        missing |= (raw == ends.max) | ((raw <= ends.min + 1) & (ends.min < 0))
     raw[missing] = 0
     scale, offset = dataset.scales[band - 1], dataset.offsets[band - 1]
     values = (raw if (scale, offset) == (1, 0) else raw * scale + offset).astype(np.float32, copy=False)

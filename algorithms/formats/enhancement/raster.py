@@ -21,6 +21,7 @@ from ...base.scene import SURFACE_BANDS, Scene, SceneInfo, SceneSource, check_wi
 from ...base.units import UNIT_LABELS, convert, mol_m2_per_ppb
 from ...science.background.measurements import cutout_kind, fill_pixels, is_clipped
 from ...science.background.noise import MIN_BACKGROUND_PIXELS, level_and_scatter, thin
+from .array import MappedArray
 from .description import describe
 from .layers import open_layers
 from .reading import Reading
@@ -37,15 +38,18 @@ _BACKGROUND_REACH_M = 2500
 class EnhancementRaster(SceneSource):
     """Use as a context manager."""
 
-    def __init__(self, source: str | Path, reading: Reading | None = None) -> None:
+    def __init__(self, source: str | Path | MappedArray, reading: Reading | None = None) -> None:
         reading, account = reading or Reading(), Account()
         self._reading = reading
         self.recorded = {"raster_crs": reading.raster_crs, "nodata": reading.nodata}
-        self.name = os.path.abspath(source) if os.path.exists(source) else str(source)
         with ExitStack() as files:
             # Without a standing environment, rasterio sets one up for every coordinate transform.
             files.enter_context(rasterio.Env())
-            self._layers = open_layers(self.name, reading, account, files)
+            if isinstance(source, MappedArray):
+                self.name, self._layers = "", source.layers(reading, account)
+            else:
+                self.name = os.path.abspath(source) if os.path.exists(source) else str(source)
+                self._layers = open_layers(self.name, reading, account, files)
             self.grid = self._layers.grid
             self.info = describe(self._layers, self._layers.name or Path(self.name).name, reading, account)
             self._files = files.pop_all()
@@ -181,7 +185,7 @@ class EnhancementRaster(SceneSource):
         too_large = typical > (1e7 if self.info.gas == "co2" else 2e5)
         if too_large or (sizes.max() < 5 and np.nanmax(np.abs(values)) < 5):
             raise InputError(
-                f"The unit {UNIT_LABELS[self.info.unit]} is implausible for {Path(self.name).name}: a "
+                f"The unit {UNIT_LABELS[self.info.unit]} is implausible for {Path(self.name).name or 'the array'}: a "
                 f"typical pixel would be {typical:.3g} ppm·m, where real scenes have tens to thousands. "
                 "Check UNITS, and the file's scale and nodata value."
             )

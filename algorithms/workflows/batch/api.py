@@ -7,15 +7,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ...base.errors import OutputError
+from ...base.errors import InputError
 from ...base.files_read import tracking
 from ...base.network import Network
 from ...base.options import split_options
 from ...base.progress import Progress, silent
 from ...base.wind import Wind
-from ...formats.outputs.atomic import check_writable
+from ...formats.layer_files import read_origins
+from ...formats.outputs.geojson import check_geojson_path, write_geojson
 from ...formats.radiance.acquisition import Acquisition
-from ...formats.stored.plume_geojson import write_plume_geojson
 from ...formats.tables.plume_table import plumes_of
 from ...formats.tables.spreadsheets import read_table
 from ...formats.weather.wind_source import WindSource
@@ -69,7 +69,7 @@ def run_batch(
     output
         A GeoJSON file.
     sites
-        For a folder: a table with ``lon`` and ``lat``.
+        For a folder: a table with ``lon`` and ``lat``, or points as GeoJSON or GeoPackage.
     progress
         Called with the fraction done. An exception from it stops the run.
     options
@@ -81,17 +81,17 @@ def run_batch(
         The number of rows of each status.
     """
     batch, *shared = split_options(options, Batch, Settings, Acquisition, Wind, WindSource)
-    if Path(output).suffix.lower() not in (".geojson", ".json"):
-        raise OutputError(f"Without QGIS the plume layer is GeoJSON, so {output} must end in .geojson.")
-    check_writable(output)
+    check_geojson_path(output)
     template = job_template(batch, output, shared[0], shared[1], shared[2], shared[3], Network())
     given = {"speed": shared[3].wind_units} if shared[3].wind_units else {}
     if from_folder := Path(jobs).is_dir():
-        listed = list(plumes_of(replace(read_table(sites, JOB_COLUMNS), given_units=given))) if sites else None
+        listed = read_origins(sites, None, shared[3].wind_units) if sites else None
         planned = jobs_of_folder(jobs, listed, template, progress=progress)
+    elif sites:
+        raise InputError(f"SITES goes with a folder of scenes, and {jobs} is none.")
     else:
         table = replace(read_table(jobs, JOB_COLUMNS), given_units=given)
         planned = jobs_of_table(table, plumes_of(table), Path(jobs).parent, template)
     with finished_run(planned, batch, Path(output), progress) as finished:
-        write_plume_geojson(output, (plume for _, plume in finished.state.plumes(not from_folder)))
+        write_geojson(output, (plume for _, plume in finished.state.plumes(not from_folder)))
         return finished.state.counts()

@@ -24,7 +24,7 @@ from ...formats.stored.batch_state import Result
 from ...science.detection.detectors import Detector
 from ...science.retrieval.hyperspectral.filter_options import Hyperspectral
 from ..plumes.analysis import analyze_all
-from ..plumes.detect import as_plumes, search
+from ..plumes.detect import as_detections, search
 from ..plumes.rows import each
 from ..plumes.settings import Settings
 from ..wind.row_wind import with_wind, with_wind_of_its_day, without_stale_wind
@@ -93,14 +93,13 @@ def _searched(job: Job, request: Plume, source: EnhancementRaster) -> list[Plume
     (centre,) = _with_winds(job, [replace(request, origin_lon=lon, origin_lat=lat)], source.info.time)
     if centre.status == "failed":
         raise InputError(centre.message)
-    detections = search(
-        source, grid.box, Detector(job.recipe.detect), Wind(centre.wind_m_s, None, centre.wind_from_deg)
-    )
+    detector, wind = Detector(job.recipe.detect), Wind(centre.wind_m_s, None, centre.wind_from_deg)
+    origins = search(source, grid.box, detector, wind)
     return [
         replace(
             request, plume_id=f"{request.plume_id}-{new.plume_id}", origin_lon=new.origin_lon, origin_lat=new.origin_lat
         )
-        for new in as_plumes(detections, source)
+        for new in as_detections(origins, source, detector, wind)
     ] or [replace(request, status="no_plume").remarking(search=f"The {job.recipe.detect} detector found no plume.")]
 
 

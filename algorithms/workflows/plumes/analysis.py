@@ -6,28 +6,22 @@ import statistics
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import Any
 
-from ...base.errors import InputError
 from ...base.methods import COMPARED, METHODS
-from ...base.options import split_options
 from ...base.plume import Plume
 from ...base.progress import Progress, part, silent
 from ...base.scene import SceneSource
-from ...base.wind import Wind
-from ...formats.enhancement.raster import EnhancementRaster
-from ..wind.row_wind import with_wind
 from .background import correct_background
 from .images import ProbabilityMaps
 from .mask import clear_of_neighbours, flag_shape, mask_plume
 from .neighbours import Neighbours
 from .quantify import quantify_plume
 from .recorded import with_recorded_settings
-from .rows import Each, each, require_one
+from .rows import Each, each
 from .settings import Settings
 
-__all__ = ["analyze", "analyze_all", "correct_all", "mask_all", "quantify_all"]
+__all__ = ["analyze_all", "correct_all", "mask_all", "quantify_all"]
 
 
 def _of_this_scene(source: SceneSource, plumes: Sequence[Plume]) -> Neighbours:
@@ -128,45 +122,3 @@ def analyze_all(
         ]
         plumes = [_with_comparison(plume, rows) for plume, *rows in zip(plumes, *compared)]
     return plumes
-
-
-def analyze(
-    path: str | Path,
-    origin: tuple[float, float],
-    wind_speed: float,
-    method: str = "auto",
-    units: str = "auto",
-    **options: Any,
-) -> Plume:
-    """Estimate the emission rate of one source.
-
-    Parameters
-    ----------
-    path
-        An enhancement raster.
-    origin
-        The source's longitude and latitude in WGS 84.
-    wind_speed
-        At 10 m, in m/s.
-    method, units, options
-        The parameters of the `analyze` algorithm in lower case, such as ``wind_from=270``.
-
-    Returns
-    -------
-    Plume
-        With the plume layer's fields as attributes, and the polygon as ``outline``.
-
-    Raises
-    ------
-    PlumeworksError
-        With the cause and the remedy.
-    """
-    given = {"wind_speed": wind_speed, "method": method, "units": units}
-    settings, wind = split_options(options | given, Settings, Wind)
-    if wind_speed is None:
-        raise InputError("There is no wind speed. Give wind_speed in m/s.")
-    row = with_wind(Plume(origin_lon=float(origin[0]), origin_lat=float(origin[1])), wind)
-    with EnhancementRaster(path, settings) as source:
-        plumes = analyze_all(source, [row], settings)
-    require_one(plumes)
-    return plumes[0]

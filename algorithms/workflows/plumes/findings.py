@@ -7,10 +7,11 @@ from dataclasses import replace
 
 from ...base.grid import Grid
 from ...base.plume import Plume
+from ...base.rounding import with_error
 from ...science.vetting.attribution import OtherSource
-from ...science.vetting.checks import CHECKS
+from ...science.vetting.checks import CHECKS, flag_words
 
-__all__ = ["with_other_source", "without_plume"]
+__all__ = ["describe", "with_other_source", "without_plume"]
 
 
 _COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
@@ -44,3 +45,12 @@ def without_plume(plume: Plume, hidden: Counter[str], cutout: bool) -> Plume:
         return plume
     cause = "a file that is cut to a plume" if cutout else _HIDDEN[hidden.most_common(1)[0][0]][1]
     return plume.remarking(hidden=f"This says nothing of the site, because of {cause}.")
+
+
+def describe(plume: Plume) -> str:
+    """A row in one line, for a log."""
+    outcome = plume.status if plume.pixels is None or not plume.pixels else f"{plume.pixels} pixels"
+    if plume.rate_kg_h is not None:
+        outcome = f"{with_error(plume.rate_kg_h, plume.rate_sd_kg_h)} kg/h by {plume.method}"
+    flags = map(flag_words, plume.flag_names)
+    return " ".join([f"Plume {plume.plume_id}: {outcome}.", *flags, plume.message or ""]).strip()

@@ -18,7 +18,7 @@ VALUES = scenes.plume() + scenes.noise()
 
 
 def test_public_names():
-    assert algorithms.__all__ == ["Plume", "PlumeworksError", "analyze", "run_batch"]
+    assert algorithms.__all__ == ["Detection", "Plume", "PlumeworksError", "analyze", "detect", "retrieve", "run_batch"]
     assert all(getattr(algorithms, name) for name in algorithms.__all__)
 
 

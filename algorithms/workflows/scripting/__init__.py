@@ -1,0 +1,1 @@
+"""The workflows as plain functions, for Python scripts and the command line."""

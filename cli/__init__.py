@@ -1,0 +1,1 @@
+"""The `plumeworks` command, which needs no QGIS."""
