@@ -1,4 +1,7 @@
-"""The filters beside mag1c, fastmag1c and marshsi, on a 1280 × 1242 × 50 cube with one thread each."""
+"""The filters beside mag1c, fastmag1c and marshsi, on a 1280 × 1242 × 50 cube with one thread each.
+
+Ours is all that retrievehyperspectral does between reading and writing.
+"""
 
 from __future__ import annotations
 
@@ -38,27 +41,25 @@ def main() -> None:
         "marshsi": lambda: AT_MF_select_window_alt(cube, absorption),
         "fastmag1c": lambda: fastmag1c.retrieve(cube, template=template, method="rmf", device="cpu"),
     }
-    times = interleaved(one_pass, 3)
+    times = interleaved(one_pass, 5)
     ours = times.pop("ours")
     for name, seconds in times.items():
         show(f"One pass, {name}", seconds, "s")
-    show(
-        f"matched with its screening and refits, {ours:.2f} s, over the fastest of those",
-        ours / min(times.values()),
-        "×",
-    )
+    faster = min(times.values()) / ours
+    show(f"matched with its screening and refits, {ours:.2f} s: faster than the fastest", faster, "×", at_least=1.3)
 
     found = {}
     iterated = {
         "ours": lambda: found.update(ours=filter_segment(segment, Hyperspectral("sparse", shrinkage=0, threads=1))[0]),
         "fastmag1c": lambda: fastmag1c.retrieve(cube, template=template, device="cpu"),
-        "mag1c": lambda: found.update(mag1c=mag1c(cube, absorption, 30)),
     }
-    times = interleaved(iterated, 3)
-    show("Sparse, ours in float64", times["ours"], "s")
-    for name, factor in (("fastmag1c", 3), ("mag1c", 15)):
-        show(f"Sparse, faster than {name}'s {times[name]:.1f} s", times[name] / times["ours"], "×", at_least=factor)
-    show("Sparse, largest difference from mag1c", np.abs(found["ours"] - found["mag1c"]).max(), "ppm·m", 1)
+    times = interleaved(iterated, 5)
+    faster = times["fastmag1c"] / times["ours"]
+    show(f"sparse, {times['ours']:.2f} s: faster than fastmag1c's {times['fastmag1c']:.1f} s", faster, "×", at_least=4)
+    # mag1c takes minutes over all columns. These hold the plume.
+    columns = slice(480, 620)
+    difference = np.abs(found["ours"][:, columns] - mag1c(cube[:, columns], absorption, 30)).max()
+    show("sparse, largest difference from mag1c in 140 columns", difference, "ppm·m", 1)
 
 
 if __name__ == "__main__":

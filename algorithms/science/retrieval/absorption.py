@@ -128,6 +128,13 @@ def on_curve(log_t: np.ndarray, ppm_m: np.ndarray) -> np.ndarray:
     return log_t[low] + slopes[low] * (ppm_m - CURVE_PPM_M[low])[..., None]
 
 
+def _continued(values: np.ndarray) -> np.ndarray:
+    """With a point far out on the straight line at either end."""
+    ends = values[..., [0, -1]]
+    beyond = ends + 1e3 * (ends - values[..., [1, -2]])
+    return np.concatenate([beyond[..., :1], values, beyond[..., 1:]], axis=-1)
+
+
 @dataclass(frozen=True, eq=False)
 class Curve:
     """A signal that grows with methane, and its inverse."""
@@ -142,16 +149,19 @@ class Curve:
         falls = np.flatnonzero(~(np.diff(signal) > 0))
         start = min(falls[falls < zero].max(initial=-1) + 1, zero)
         stop = max(falls[falls >= zero].min(initial=signal.size - 1) + 1, zero + 2)
-        signal, ppm_m = (
-            np.concatenate([[v[0] - 1e3 * (v[1] - v[0])], v, [v[-1] + 1e3 * (v[-1] - v[-2])]])
-            for v in (signal[start:stop], CURVE_PPM_M[start:stop])
-        )
-        return cls(signal, ppm_m)
+        return cls(_continued(signal[start:stop]), _continued(CURVE_PPM_M[start:stop]))
+
+    @classmethod
+    def of_each(cls, signals: np.ndarray) -> list[Curve]:
+        """One for each row. Nearly all rise throughout, and those are made at once."""
+        rising, ppm_m = (np.diff(signals) > 0).all(axis=1), _continued(CURVE_PPM_M)
+        rows = zip(signals, _continued(signals), rising)
+        return [cls(continued, ppm_m) if rises else cls.of(signal) for signal, continued, rises in rows]
 
     def invert(self, signal: np.ndarray) -> np.ndarray:
         return np.interp(signal, self.signal, self.ppm_m)
 
     def gain(self, signal: np.ndarray) -> np.ndarray:
         """ppm·m per unit of signal. Below zero there is only noise, for which the slope at zero holds."""
-        slopes = np.diff(self.ppm_m) / np.diff(self.signal)
+        slopes = (self.ppm_m[1:] - self.ppm_m[:-1]) / (self.signal[1:] - self.signal[:-1])
         return np.interp(np.maximum(signal, 0), (self.signal[1:] + self.signal[:-1]) / 2, slopes)

@@ -1,4 +1,4 @@
-"""Cut a cube into groups of columns that share their statistics, and hand them out as float64 batches."""
+"""Cut a cube into groups of columns that share their statistics, and hand them out in batches."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ __all__ = ["PIXELS_PER_BAND", "Batch", "Estimate", "Group", "batched", "live_ban
 
 PIXELS_PER_BAND = 10
 _MIN_LIVE_BANDS = 8
-_BATCH_PIXELS = 20_000
+_BATCH_PIXELS = 60_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +27,7 @@ class Group:
 class Batch:
     """G groups of N pixels in B bands. Unusable pixels and dead bands are zero in `x` and `log_t`."""
 
-    x: np.ndarray  # (G, N, B)
+    x: np.ndarray  # (G, N, B), float32
     use: np.ndarray  # (G, N)
     live: np.ndarray  # (G, B)
     log_t: np.ndarray  # (G, enhancements, B)
@@ -68,15 +68,15 @@ def plan_groups(live: np.ndarray, pixels: np.ndarray, pool: int | None) -> Itera
         if reached - start >= enough and total[-1] - reached >= enough:
             edges.append(column + 1)
             start = reached
+    patterns = [bands.tobytes() for bands in live]
     for first, last in zip(edges, [*edges[1:], len(total)]):
-        patterns = {live[column].tobytes(): live[column] for column in range(first, last)}
-        for bands in patterns.values():
-            if bands.sum() >= _MIN_LIVE_BANDS:
-                yield Group(slice(first, last), bands, (live[first:last] == bands).all(axis=1))
+        for pattern, bands in dict(zip(patterns[first:last], live[first:last])).items():
+            if pattern.count(True) >= _MIN_LIVE_BANDS:
+                yield Group(slice(first, last), bands, np.array([own == pattern for own in patterns[first:last]]))
 
 
 def batched(groups: Sequence[Group], lines: int) -> Iterator[list[Group]]:
-    """Groups of equal width, few enough to stay in the processor's cache."""
+    """Groups of equal width, enough of them to make numpy's overhead slight."""
     by_width: dict[int, list[Group]] = {}
     for group in groups:
         by_width.setdefault(group.serves.size, []).append(group)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....base.errors import InputError
-from ....base.grid import Box
+from ....base.grid import Box, strips
 from ....base.progress import Progress, silent
 from ....base.scene import Screened
 from ....base.threads import run_threaded
@@ -26,6 +26,7 @@ FILTERS = {"matched": matched, "lognormal": lognormal, "sparse": sparse, "fit": 
 FILTERED_LAYERS = ("enhancement", "sigma", "spectral_misfit", "screened")
 _SAMPLE_LINES = 32
 _SAMPLE_PIXELS = 5000
+_CACHED_PIXELS = 50_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,14 +58,14 @@ def _batch(
     """The batch, and its pixels' `Screened` codes."""
     image = len(segment.radiance), groups[0].serves.size
     live = np.array([group.live for group in groups])
-    x = np.empty((len(groups), *image, live.shape[1]))
+    x = np.empty((len(groups), *image, live.shape[1]), np.float32)
     for pixels, group in zip(x, groups):
         pixels[:] = segment.radiance[:, group.columns]
         if not group.live.all():
             pixels[..., ~group.live] = 0
     x = x.reshape(len(groups), -1, live.shape[1])
     sums = screen.sums(x, live)
-    use = np.isfinite(sums[..., 0]) & np.isfinite(sums[..., 1])
+    use = np.isfinite(sums).all(axis=0)
     codes = screen.codes(x, sums) if settings.screen else np.zeros(use.shape, np.uint8)
     codes[use & np.array([segment.excluded[:, group.columns].ravel() for group in groups])] = Screened.CLOUD
     use &= codes == 0
@@ -91,8 +92,20 @@ def _survey(segment: Segment, settings: Hyperspectral) -> tuple[PixelScreen, lis
     screen = PixelScreen.measure(pixels[:: len(pixels) // _SAMPLE_PIXELS | 1], segment.wavelength_nm)
     by_column = np.where(live, sample, 0).swapaxes(0, 1)
     sums = screen.sums(by_column, live)
-    usable = np.isfinite(sums[..., 0]) & ((screen.codes(by_column, sums) == 0) if settings.screen else True)
+    usable = np.isfinite(sums[0]) & ((screen.codes(by_column, sums) == 0) if settings.screen else True)
     return screen, list(plan_groups(live, (usable.mean(axis=1) * lines).astype(int), settings.pool))
+
+
+def _places(groups: Sequence[Group], width: int) -> tuple[np.ndarray, np.ndarray]:
+    """Which columns of each group it serves, and where those are in the segment."""
+    served = np.array([group.serves for group in groups])
+    return served, np.add.outer([group.columns.start for group in groups], np.arange(width))[served]
+
+
+def _put(layer: np.ndarray, values: np.ndarray, places: tuple[np.ndarray, np.ndarray]) -> None:
+    """From (G, N) into (columns, lines)."""
+    served, columns = places
+    layer[columns] = values.reshape(len(served), -1, served.shape[1]).swapaxes(1, 2)[served]
 
 
 def filter_segment(
@@ -105,20 +118,21 @@ def filter_segment(
     rows, cols = extent or (slice(0, lines), slice(0, columns))
     screen, groups = _survey(segment, settings)
     groups = [group for group in groups if group.columns.start < cols.stop and group.columns.stop > cols.start]
-    layers = np.full((6, columns, lines), np.nan, np.float32)
+    layers = np.full((len(FILTERED_LAYERS), columns, lines), np.nan, np.float32)
+    scored = np.full((2, columns, lines), np.nan, np.float32)
 
     def work(alike: Sequence[Group]) -> None:
         batch, codes = _batch(segment, alike, screen, settings, rows)
-        estimates = np.where(
-            batch.use, list(vars(FILTERS[settings.method](batch, settings.shrinkage)).values()), np.nan
-        )
-        for group, images in zip(
-            alike, np.concatenate([estimates, [codes]]).reshape(6, -1, *batch.image).transpose(1, 0, 3, 2)
-        ):
-            layers[:, group.columns][:, group.serves] = images[:, group.serves]
+        found, unused = FILTERS[settings.method](batch, settings.shrinkage), ~batch.use
+        places = _places(alike, batch.image[1])
+        estimates = found.ppm_m, found.error_ppm_m, found.misfit_ppm_m, found.brightness, found.score
+        for layer, values in zip((*layers[:3], *scored), estimates):
+            _put(layer, np.where(unused, np.float32("nan"), values), places)
+        _put(layers[3], codes, places)
 
     run_threaded(work, list(batched(groups, lines)), settings.threads, progress)
-    _, error, score, brightness = layers[:4]
-    if np.isfinite(score).any():
-        error *= Precision.measure(brightness.ravel(), score.ravel()).at(brightness)
-    return layers[[0, 1, 4, 5]].swapaxes(1, 2)
+    if np.isfinite(scored[1]).any():
+        precision = Precision.measure(*scored.reshape(2, -1))
+        for strip in strips(slice(0, columns), _CACHED_PIXELS // lines + 1):
+            layers[1, strip] *= precision.at(scored[0, strip])
+    return layers.swapaxes(1, 2)

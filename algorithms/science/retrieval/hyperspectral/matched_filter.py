@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
-from scipy import ndimage
 
+from ....base.blas import product, times_vectors
 from ..absorption import CURVE_PPM_M, Curve
 from .column_groups import Batch, Estimate
-from .gram import gram
+from .moments import moments
+from .outliers import blatant_scores, standing_out
 
 __all__ = [
     "Filter",
     "apply_filter",
+    "departure",
     "fit_filter",
     "linear_estimate",
     "lognormal",
@@ -25,8 +28,6 @@ __all__ = [
 
 _REFITS = 4
 _MIN_SENSITIVITY = 0.02
-_STANDS_OUT = 3.5
-_BLATANT = 5
 _SMOOTH_SHAPES = 18
 _COPY = 0.005  # of the typical band's noise variance
 # Leaving pixels out changes a filter only if their squared scores add up to about this.
@@ -64,16 +65,16 @@ def _drop_copies(covariance: np.ndarray, live: np.ndarray) -> None:
 
 
 def fit_filter(
-    x: np.ndarray, pixels: np.ndarray, absorption: np.ndarray, shrinkage: float, logarithmic: bool = False
+    x: np.ndarray, use: np.ndarray, absorption: np.ndarray, shrinkage: float, logarithmic: bool = False
 ) -> Filter:
     """The matched filter w = C⁻¹t / (tᵀC⁻¹t) of each group.
 
     Parameters
     ----------
-    x : (G, N, B) ndarray of float64
-        Spectra, zero in all but each group's usable pixels. Float64 can do without centring them.
-    pixels : (G,) ndarray
-        How many are usable.
+    x : (G, N, B) ndarray
+        Spectra.
+    use : (G, N) ndarray of bool
+        Those that give the statistics.
     absorption : (G, B) or (B,) ndarray
         ln T per ppm·m. The target t is this times the mean spectrum.
     shrinkage : float
@@ -86,9 +87,7 @@ def fit_filter(
     Filter
         With NaN weights for a group that has too few pixels.
     """
-    count = np.maximum(pixels, 1)[:, None]
-    mean = np.ones(x.shape[1]) @ x / count
-    covariance = gram(x) / count[..., None] - mean[:, :, None] * mean[:, None, :]
+    mean, covariance = moments(x, use)
     variance = np.einsum("gbb->gb", covariance)
     live = variance > 1e-14 * mean**2
     diagonal = np.where(live, variance + 1e-12 * (variance + mean**2), 1)
@@ -98,55 +97,18 @@ def fit_filter(
     target = live * (absorption if logarithmic else absorption * mean)
     solved = np.linalg.solve(covariance, target[..., None])[..., 0]
     gain = (solved * target).sum(axis=1)
-    gain[~(gain > 0) | (pixels <= live.sum(axis=1))] = np.nan
+    gain[~(gain > 0) | (use.sum(axis=1) <= live.sum(axis=1))] = np.nan
     return Filter(mean, covariance, live, solved / gain[:, None], gain**-0.5)
+
+
+def departure(x: np.ndarray, weights: np.ndarray, fitted: Filter) -> np.ndarray:
+    """Each spectrum less its group's mean, times the group's weights."""
+    return times_vectors(x, weights) - (weights * fitted.mean).sum(axis=1, keepdims=True).astype(x.dtype)
 
 
 def apply_filter(x: np.ndarray, fitted: Filter, absorption: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The classic enhancement and the sensitivity, which is 1 for a pixel as bright as the mean."""
-    both = x @ np.stack([fitted.weights, fitted.weights * absorption], axis=2)
-    return both[..., 0] - (fitted.weights * fitted.mean).sum(axis=1)[:, None], both[..., 1]
-
-
-def _scores(values: np.ndarray, use: np.ndarray) -> np.ndarray:
-    """Standardised by each group's plume-free level and scatter, which its low values tell."""
-    step = 1 + use.shape[1] // 600
-    ordered, count = np.sort(np.where(use, values, np.inf)[:, ::step], axis=1), use[:, ::step].sum(axis=1)
-
-    def at(count: np.ndarray, *shares: float) -> np.ndarray:
-        return np.take_along_axis(ordered, (count[:, None] * shares).astype(int), 1).T[..., None]
-
-    low, level = at(count, 0.1587, 0.5)
-    lowest, lower = at(count, 0.03, 0.25)
-    with np.errstate(invalid="ignore"):
-        # Where a plume fills much of a column, even the median is high. This is 3.5 σ up in a clean one.
-        clear = np.count_nonzero(ordered <= lower + 3.5 * (lower - lowest), axis=1)
-    low, level = np.where((clear < 0.85 * count)[:, None], at(np.minimum(clear, count), 0.1587, 0.5), [low, level])
-    with np.errstate(all="ignore"):
-        return np.nan_to_num(np.where(use, (values - level) / (level - low), 0), posinf=0, neginf=0)
-
-
-def _outliers(alpha: np.ndarray, use: np.ndarray, image: tuple[int, int]) -> tuple[np.ndarray, np.ndarray]:
-    """Pixels that stand out alone or with their neighbours along the track, and all pixels' scores."""
-    score = _scores(alpha, use)
-    size = (1, 15, 1) if image[1] < 3 else (1, 5, 3)
-    smooth = ndimage.uniform_filter(np.clip(score, -4, 5).reshape(-1, *image), size).reshape(use.shape)
-    return use & ((score > _STANDS_OUT) | (score < -6) | (_scores(smooth, use) > _STANDS_OUT)), score
-
-
-def _blatant(x: np.ndarray, use: np.ndarray, mean: np.ndarray, absorption: np.ndarray, logarithmic: bool) -> np.ndarray:
-    """Scores of methane's depth below a smooth continuum, with what is not blatant set to zero.
-
-    A large, strong plume differs enough from the target for a filter fitted with it to cancel it altogether.
-    This test uses no covariance, so it cannot learn that.
-    """
-    scale = (mean != 0) * 1.0 if logarithmic else mean
-    continuum = np.linalg.qr(scale[..., None] * np.vander(np.linspace(-1, 1, mean.shape[1]), 4))[0]
-    target = (absorption * scale)[..., None]
-    weights = target - continuum @ (continuum.swapaxes(1, 2) @ target)
-    depth, brightness = np.moveaxis(x @ np.concatenate([weights, scale[..., None]], axis=2), 2, 0)
-    score = _scores(depth if logarithmic else depth / np.where(brightness > 0, brightness, 1), use)
-    return np.where(score > _BLATANT, score, 0)
+    return departure(x, fitted.weights, fitted), times_vectors(x, fitted.weights * absorption)
 
 
 def refit(
@@ -154,13 +116,13 @@ def refit(
 ) -> tuple[Filter, np.ndarray, np.ndarray]:
     """The filter without the pixels that stand out, since with them it learns to ignore the plume."""
     absorption = unit_absorption(batch.log_t)
-    fitted = fit_filter(x, batch.use.sum(axis=1), absorption, shrinkage, logarithmic)
+    fitted = fit_filter(x, batch.use, absorption, shrinkage, logarithmic)
     alpha, sensitivity = apply_filter(x, fitted, absorption)
     left_out, active = np.zeros_like(batch.use), np.arange(len(x))
     for turn in range(_REFITS):
-        outliers, score = _outliers(alpha[active], batch.use[active], batch.image)
+        outliers, score = standing_out(alpha[active], batch.use[active], batch.image)
         if turn == 0:
-            blatant = _blatant(x, batch.use, fitted.mean, absorption, logarithmic)
+            blatant = blatant_scores(x, batch.use, fitted.mean, absorption, logarithmic)
             outliers, score = outliers | (blatant > 0), np.where(blatant > 0, blatant, score)
         clear = batch.use[active] & ~outliers
         changed = (np.maximum(score**2, 4) * (outliers != left_out[active])).sum(axis=1) > _WORTH_A_REFIT
@@ -169,14 +131,21 @@ def refit(
             break
         active, clear = active[changed], clear[changed]
         left_out[active] = outliers[changed]
-        better = fit_filter(x[active] * clear[..., None], clear.sum(axis=1), absorption[active], shrinkage, logarithmic)
+        better = fit_filter(spectra := x[active], clear, absorption[active], shrinkage, logarithmic)
         for name, value in vars(better).items():
             getattr(fitted, name)[active] = value
-        alpha[active], sensitivity[active] = apply_filter(x[active], better, absorption[active])
+        alpha[active], sensitivity[active] = apply_filter(spectra, better, absorption[active])
     return fitted, alpha, sensitivity
 
 
-def spectral_misfit(x: np.ndarray, fitted: Filter, absorption: np.ndarray, logarithmic: bool = False) -> np.ndarray:
+@cache
+def _smooth_shapes(bands: int) -> np.ndarray:
+    return np.polynomial.legendre.legvander(np.linspace(-1, 1, bands), min(bands // 2, _SMOOTH_SHAPES))
+
+
+def spectral_misfit(
+    x: np.ndarray, fitted: Filter, absorption: np.ndarray, logarithmic: bool = False, inverse: np.ndarray | None = None
+) -> np.ndarray:
     """What methane's fine structure alone gives, less what the whole filter gives.
 
     The second filter is as quiet as it can be while blind to every smooth shape. Gas reads the same in both. A
@@ -190,6 +159,8 @@ def spectral_misfit(x: np.ndarray, fitted: Filter, absorption: np.ndarray, logar
         ln T per ppm·m.
     logarithmic : bool
         Whether `x` holds logarithms.
+    inverse : (G, B, B) ndarray, optional
+        Of the filter's covariance, if it is at hand.
 
     Returns
     -------
@@ -198,26 +169,27 @@ def spectral_misfit(x: np.ndarray, fitted: Filter, absorption: np.ndarray, logar
     """
     bands = x.shape[2]
     scale = fitted.live * (1.0 if logarithmic else fitted.mean)
-    smooth = np.polynomial.legendre.legvander(np.linspace(-1, 1, bands), min(bands // 2, _SMOOTH_SHAPES))
+    smooth = _smooth_shapes(bands)
     shapes = scale[..., None] * np.concatenate(
         [1e5 * absorption[..., None], np.broadcast_to(smooth, (len(x), *smooth.shape))], axis=2
     )
-    solved = np.linalg.solve(fitted.covariance, shapes)
-    system = shapes.swapaxes(1, 2) @ solved
+    solved = np.linalg.solve(fitted.covariance, shapes) if inverse is None else product(inverse, shapes)
+    system = product(shapes.swapaxes(1, 2), solved)
     system += np.eye(system.shape[1]) * (1e-12 * np.einsum("gkk->g", system) + 1e-30)[:, None, None]
-    weights = 1e5 * (solved @ np.linalg.inv(system)[..., :1]) - fitted.weights[..., None]
-    return (x @ weights - fitted.mean[:, None] @ weights)[..., 0]
+    first = np.broadcast_to(np.eye(system.shape[1], 1), (*system.shape[:2], 1))
+    weights = 1e5 * (solved @ np.linalg.solve(system, first))[..., 0] - fitted.weights
+    return departure(x, weights, fitted)
 
 
 def _inverted(
     signal: np.ndarray, response: np.ndarray, fitted: Filter, brightness: np.ndarray, misfit: np.ndarray
 ) -> Estimate:
     """Absorption saturates, so each group's signal goes back through that filter's own `response`."""
-    ppm_m, error = np.full((2, *signal.shape), np.nan)
-    for group in np.flatnonzero(np.isfinite(fitted.sigma_ppm_m)):
-        curve = Curve.of(response[group])
+    ppm_m, error = np.full((2, *signal.shape), np.nan, np.float32)
+    groups = np.flatnonzero(np.isfinite(fitted.sigma_ppm_m))
+    for group, curve in zip(groups, Curve.of_each(response[groups])):
         ppm_m[group], error[group] = curve.invert(signal[group]), curve.gain(signal[group])
-    sigma = fitted.sigma_ppm_m[:, None]
+    sigma = fitted.sigma_ppm_m[:, None].astype(np.float32)
     return Estimate(ppm_m, error * sigma, signal / sigma, brightness, misfit)
 
 
@@ -265,6 +237,6 @@ def lognormal(batch: Batch, shrinkage: float) -> Estimate:
     logs = np.log(batch.x, out=np.zeros_like(batch.x), where=batch.x > 0)
     fitted, alpha, _ = refit(batch, logs, shrinkage, logarithmic=True)
     bands = np.maximum(batch.live.sum(axis=1), 1)[:, None]
-    brightness = np.exp((logs.sum(axis=2) - fitted.mean.sum(axis=1)[:, None]) / bands)
+    brightness = np.exp((times_vectors(logs, np.ones_like(fitted.mean)) - fitted.mean.sum(axis=1)[:, None]) / bands)
     misfit = spectral_misfit(logs, fitted, unit_absorption(batch.log_t), logarithmic=True)
     return _inverted(alpha, (batch.log_t @ fitted.weights[..., None])[..., 0], fitted, brightness, misfit)

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ....base.blas import product
 from ..absorption import CURVE_PPM_M, on_curve
 from .column_groups import Batch, Estimate
 from .matched_filter import linear_estimate, refit
@@ -34,9 +35,9 @@ def _fit_pixels(
         ppm_m = np.clip(ppm_m, CURVE_PPM_M[0], CURVE_PPM_M[-1])
         absorbed = on_curve(log_t, ppm_m)
         cleared = x * (undo := np.exp(-absorbed))
-        surface = cleared @ basis @ basis.T
+        surface = product(product(cleared, basis), basis.T)
         jacobian = surface * (on_curve(log_t, ppm_m + 1) - absorbed)
-        jacobian -= jacobian @ basis @ basis.T
+        jacobian -= product(product(jacobian, basis), basis.T)
         gain = jacobian / np.einsum("nb,nb->n", jacobian, jacobian)[:, None]
         residual = cleared - surface
         step = np.einsum("nb,nb->n", gain, residual)

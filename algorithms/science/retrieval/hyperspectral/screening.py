@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ....base.blas import times_vectors
 from ....base.scene import Screened
 from ...background.noise import level_and_scatter, thin
 
@@ -66,17 +67,21 @@ class PixelScreen:
         return cls(spectrum, halves, bright, level + max(10 * scatter, 0.3 * level))
 
     def sums(self, x: np.ndarray, live: np.ndarray) -> np.ndarray:
-        """Each pixel's two halves against the typical ones, (G, N, 2). Not finite for a pixel with a gap."""
+        """Each pixel's two halves against the typical ones, (2, G, N). Not finite for a pixel with a gap."""
         typical = (live * self.spectrum) @ self.halves
         with np.errstate(invalid="ignore"):
-            return x @ (self.halves / np.where(typical > 0, typical, 1)[:, None])
+            weights = self.halves.T[:, None] / np.where(typical > 0, typical, 1).T[..., None]
+            return np.array([times_vectors(x, half) for half in weights])
 
     def codes(self, x: np.ndarray, sums: np.ndarray) -> np.ndarray:
         """Why each pixel is screened, as `Screened`; 0 for a usable one, and for one with a gap."""
-        first, second = sums[..., 0], sums[..., 1]
+        first, second = sums
         # Saturation flattens the brightest bands.
         a, b, c = (x[..., band] for band in np.argsort(self.spectrum)[-3:])
-        saturated = (a == b) & (b == c) & (c > self.bright * self.spectrum.max() * 0.9)
+        if (saturated := b == c).any():
+            saturated[saturated] = (a[saturated] == c[saturated]) & (
+                c[saturated] > self.bright * self.spectrum.max() * 0.9
+            )
         codes = (second > self.flare_ratio * first) * np.uint8(Screened.FLARE)
         codes[saturated | (first >= _GLARE * self.bright)] = Screened.GLARE
         codes[first <= _WATER * self.bright] = Screened.WATER

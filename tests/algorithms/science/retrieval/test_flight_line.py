@@ -23,14 +23,25 @@ def filtered(cube, method="matched", segment=radiance.segment, **settings):
 
 def test_one_pass_equals_the_plain_filter():
     columns = CUBE.swapaxes(0, 1).astype(float)
-    one_pass = apply_filter(columns, fit_filter(columns, np.full(12, 800), ABSORPTION, 0), ABSORPTION)[0]
+    one_pass = apply_filter(columns, fit_filter(columns, np.ones((12, 800), bool), ABSORPTION, 0), ABSORPTION)[0]
     assert np.allclose(one_pass.T, plain.classic_filter(CUBE, ABSORPTION), atol=0.05)
 
 
 def test_sparse_equals_the_published_loop():
     expected = np.transpose([plain.sparse_filter(CUBE[:, n].astype(float), ABSORPTION) for n in range(12)])
     assert expected[40:48, 5:10].min() > 1500
-    assert np.allclose(filtered(CUBE, "sparse", shrinkage=0)[0], expected, atol=0.05)
+    # Ours takes its products in float32. One iteration fewer would be off by hundreds.
+    assert np.allclose(filtered(CUBE, "sparse", shrinkage=0)[0], expected, atol=0.3)
+
+
+def test_sparse_equals_the_published_loop_on_real_spectra(shared):
+    cube, nm = radiance.aviris(shared, 2122, 2488)
+    cube = cube[..., (cube > 0).all(axis=(0, 1))]
+    nm, cube = nm[: cube.shape[2]], cube.reshape(-1, 1, cube.shape[2])
+    segment = radiance.segment(cube, nm, 5.7)
+    expected = plain.sparse_filter(cube[:, 0].astype(float), unit_absorption(segment.log_t[0]))
+    found = filter_segment(segment, Hyperspectral("sparse", shrinkage=0, screen=False))[0, :, 0]
+    assert expected.max() > 300 and np.allclose(found, expected, atol=0.3)
 
 
 @pytest.fixture(scope="module")
