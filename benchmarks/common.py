@@ -10,7 +10,8 @@ import time
 from pathlib import Path
 from typing import Any, Callable
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
+ROOT = Path(__file__).resolve().parents[1]
+sys.path.insert(0, str(ROOT / "tests"))
 
 
 def _stolen_s() -> float:
@@ -33,7 +34,7 @@ def interleaved(calls: dict[str, Callable[[], Any]], rounds: int) -> dict[str, f
     return {name: statistics.median(values) for name, values in times.items()}
 
 
-def _peak_mb() -> float:
+def peak_mb() -> float:
     # ru_maxrss would start at the parent's size.
     status = dict(line.split(":") for line in Path("/proc/self/status").read_text().splitlines())
     return int(status["VmHWM"].split()[0]) / 1024
@@ -42,7 +43,7 @@ def _peak_mb() -> float:
 def _measure(results: Any, call: Callable[..., Any], arguments: tuple, options: dict) -> None:
     start, cpu = time.perf_counter(), time.process_time()
     call(*arguments, **options)
-    results.put((time.perf_counter() - start, time.process_time() - cpu, _peak_mb()))
+    results.put((time.perf_counter() - start, time.process_time() - cpu, peak_mb()))
 
 
 def alone(call: Callable[..., Any], *arguments: Any, **options: Any) -> tuple[float, float, float]:

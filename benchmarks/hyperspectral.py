@@ -1,4 +1,4 @@
-"""A simulated EMIT scene from file to GeoTIFF, beside a plain numpy filter in memory. Needs 21 GB of disk."""
+"""A simulated EMIT scene through qgis_process, beside a plain numpy filter in memory. Needs 21 GB of disk."""
 
 from __future__ import annotations
 
@@ -7,10 +7,9 @@ from pathlib import Path
 
 import h5py
 import numpy as np
-from common import alone, finish, interleaved, show
+from common import ROOT, finish, interleaved, show
 
 from plumeworks.algorithms.science.retrieval.hyperspectral.matched_filter import unit_absorption
-from plumeworks.algorithms.workflows.retrieve.hyperspectral import retrieve_hyperspectral
 from support import cubes, plain, radiance, scenes
 
 LINES, COLUMNS, BANDS = 1280, 1242, 285
@@ -38,27 +37,33 @@ def write_emit(folder: Path, cube: np.ndarray, repeats: int) -> str:
 
 
 def main(folder: Path) -> None:
-    cube = simulated_cube()
-    absorption, path = unit_absorption(radiance.segment(cube).log_t[0]), write_emit(folder, cube, 1)
+    # Not at the top: the peers take their cube from here, and have no QGIS.
+    from host import in_new_qgis
+
+    from support.profile import Profile
+
+    cube, process = simulated_cube(), Profile(folder / "profile").link(ROOT)
+    absorption = unit_absorption(radiance.segment(cube).log_t[0])
+    given = {"INPUT": write_emit(folder, cube, 1), "OUTPUT": folder / "out.tif"}
+    (folder / "tiny").mkdir()
+    tiny = cubes.emit(folder / "tiny", radiance.with_patch(), radiance.EMIT_NM)
     calls = {
         "plain": lambda: plain.classic_filter(cube, absorption),
-        "ours": lambda: retrieve_hyperspectral(path, folder / "out.tif"),
+        "ours": lambda: process("retrievehyperspectral", **given),
+        "start": lambda: process("retrievehyperspectral", INPUT=tiny, OUTPUT=folder / "tiny.tif"),
     }
-    times = interleaved(calls, 5)
-    show("Baseline: plain numpy filter in memory", times["plain"], "s")
+    baseline, whole, start = interleaved(calls, 7).values()
+    show("Baseline: plain numpy filter in memory", baseline, "s")
+    show("qgis_process's start and imports, on 120 × 30 pixels", start, "s")
     show(
-        f"matched, file to GeoTIFF in {times['ours']:.2f} s, over the baseline", times["ours"] / times["plain"], "×", 5
+        f"matched, file to GeoTIFF, {whole - start:.2f} s more, over the baseline", (whole - start) / baseline, "×", 3.5
     )
-    seconds, cpu, peak_mb = alone(retrieve_hyperspectral, path, folder / "out.tif")
-    show("Cores kept busy", cpu / seconds, "", at_least=1.5)
-    show("Peak memory", peak_mb, "MB", 1000)
-    seconds, _, long_mb = alone(retrieve_hyperspectral, write_emit(folder, cube, 10), folder / "out.tif")
-    show(
-        f"Peak memory at ten times the length ({seconds:.0f} s, {long_mb:.0f} MB), over that",
-        long_mb / peak_mb,
-        "×",
-        1.05,
-    )
+    show(f"The same with the start, {whole:.2f} s", whole / baseline, "×")
+    short = in_new_qgis("retrievehyperspectral", **given)
+    show("Peak memory", short.peak_mb, "MB", 1000)
+    long = in_new_qgis("retrievehyperspectral", **given | {"INPUT": write_emit(folder, cube, 10)})
+    show(f"Ten times the length ({long.seconds:.0f} s): cores kept busy", long.cpu_s / long.seconds, "", at_least=1.5)
+    show(f"Its peak memory, {long.peak_mb:.0f} MB, over the first", long.peak_mb / short.peak_mb, "×", 1.2)
 
 
 if __name__ == "__main__":

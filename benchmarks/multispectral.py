@@ -1,4 +1,4 @@
-"""A whole simulated Sentinel-2 tile, from its SAFE folder to a GeoTIFF, beside the time to decode it."""
+"""A whole simulated Sentinel-2 tile, from its SAFE folder to a GeoTIFF in QGIS, beside the time to decode it."""
 
 from __future__ import annotations
 
@@ -6,9 +6,9 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from common import alone, finish, interleaved, show
+from common import finish, interleaved, show
+from host import in_new_qgis
 
-from plumeworks.algorithms.workflows.retrieve.multispectral import retrieve_multispectral
 from support import bands, scenes
 
 SIDE = 5490
@@ -25,14 +25,15 @@ def tile(folder: Path, craft: str, seed: int, colour: bool = False) -> Path:
 
 def main(folder: Path) -> None:
     scene, reference = tile(folder, "Sentinel-2A", 0), tile(folder, "Sentinel-2B", 1)
+    output = folder / "out.tif"
     decoding = interleaved({"": lambda: [scenes.read(path) for path in scene.rglob("*.jp2")]}, 1)[""]
     show("Baseline: decoding one date's two bands", decoding, "s")
     for name, references in (("One date", []), ("Two dates, co-registered", [str(reference)])):
-        seconds, _, peak_mb = alone(retrieve_multispectral, str(scene), folder / "out.tif", references=references)
+        seconds, _, peak_mb = in_new_qgis("retrievemultispectral", INPUT=scene, REFERENCE=references, OUTPUT=output)[:3]
         show(f"{name}, time", seconds, "s", 15)
         show(f"{name}, peak memory", peak_mb, "MB", 1000)
     scene = tile(folder / "colour", "Sentinel-2A", 0, colour=True)
-    seconds, _, peak_mb = alone(retrieve_multispectral, str(scene), folder / "out.tif")
+    seconds, _, peak_mb = in_new_qgis("retrievemultispectral", INPUT=scene, OUTPUT=output)[:3]
     show("One date with its visible bands, time", seconds, "s")
     show("One date with its visible bands, peak memory", peak_mb, "MB", 1000)
 

@@ -1,21 +1,22 @@
-"""A three-parameter fit to 125 simulated releases with 1000 bootstraps, beside a loop over scipy."""
+"""A three-parameter fit to 125 simulated releases with 1000 bootstraps in QGIS, beside a loop over scipy."""
 
 from __future__ import annotations
 
 import numpy as np
 from common import finish, interleaved, show
+from host import Host
 
 from plumeworks.algorithms.science.pod.fit import fit_pod, resample_weights
 from support import plain
 
 
-def main() -> None:
+def main(qgis: Host) -> None:
     releases, found = plain.releases(125, 0), {}
     model = fit_pod(releases, bootstrap=1000).model
     start = model.mu, model.sigma, model.u0_m_s
     weights = resample_weights(releases.detected, 1000, np.random.default_rng(0))
     calls = {
-        "ours": lambda: fit_pod(releases, bootstrap=1000),
+        "ours": lambda: qgis.call(fit_pod, releases, bootstrap=1000),
         "scipy": lambda: found.update(nll=[plain.pod_by_scipy(releases, start, row).fun for row in weights]),
     }
     times = interleaved(calls, 3)
@@ -32,5 +33,6 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    with Host() as host:
+        main(host)
     finish()

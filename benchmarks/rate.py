@@ -1,15 +1,17 @@
-"""Origin to rate, the dock's live update, and the wedge mask beside a plain 72-pass version."""
+"""Origin to rate and the dock's live update inside QGIS, and the wedge mask beside a plain 72-pass version."""
 
 from __future__ import annotations
 
 import tempfile
 from functools import partial
 from pathlib import Path
+from typing import Any, Callable
 
 import numpy as np
 import rasterio
 from affine import Affine
 from common import finish, interleaved, show
+from host import Host
 
 from plumeworks.algorithms import analyze
 from plumeworks.algorithms.science.background.model import background_around
@@ -19,7 +21,7 @@ from plumeworks.algorithms.workflows.plumes.preview import Request, preview
 from plumeworks.algorithms.workflows.plumes.settings import Settings
 from support import plain, scenes
 
-METHODS = ("carbonmapper", "carbonmapper_aviris", "ghgsat_corrected", "worldview3")
+METHODS = ("carbonmapper", "carbonmapper_aviris", "ghgsat_corrected", "worldview3", "massbalance")
 
 
 def write(path: Path, pixel_m: float, side: int, rate: float, sigma: float) -> np.ndarray:
@@ -62,26 +64,32 @@ def wedges(values: np.ndarray, pixel_m: float, rounds: int) -> None:
     )
 
 
-def main(folder: Path) -> None:
-    for pixel_m, rate, sigma, limit_ms, rounds in ((30, 2000, 160, 100, 15), (3.7, 10_000, 1000, 500, 5)):
+def rate_of(path: Path, method: str) -> float | None:
+    return analyze(path, scenes.ORIGIN, 3.0, method).rate_kg_h
+
+
+def dock_update(path: Path, method: str) -> None:
+    preview(Request(str(path), scenes.origin(), Settings(method=method)))
+
+
+def main(folder: Path, qgis: Host) -> None:
+    import rate  # QGIS finds the two functions above by this name
+
+    def milliseconds(job: Callable[..., Any], rounds: int) -> dict[str, float]:
+        calls = {method: partial(qgis.call, job, path, method) for method in METHODS}
+        return {method: 1e3 * seconds for method, seconds in interleaved(calls, rounds).items()}
+
+    for pixel_m, kg_h, sigma, limit_ms, rounds in ((30, 2000, 160, 60, 25), (3.7, 10_000, 1000, 400, 5)):
         for name, side in (("small", 0), ("10,000²", 10_000)):
-            values = write(path := folder / "scene.tif", pixel_m, side, rate, sigma)
-            calls = {method: partial(analyze, path, scenes.ORIGIN, 3.0, method) for method in METHODS}
-            for method, seconds in interleaved(calls, rounds).items():
-                show(
-                    f"{pixel_m} m, {name} scene, {method} ({calls[method]().pixels} pixels)",
-                    seconds * 1e3,
-                    "ms",
-                    limit_ms,
-                )
+            values = write(path := folder / "scene.tif", pixel_m, side, kg_h, sigma)
+            for method, taken in milliseconds(rate.rate_of, rounds).items():
+                show(f"{pixel_m} m, {name} scene, {method} ({rate_of(path, method):.0f} kg/h)", taken, "ms", limit_ms)
         if pixel_m == 30:
-            requests = {method: Request(str(path), scenes.origin(), Settings(method=method)) for method in METHODS}
-            slowest = max(interleaved({m: partial(preview, r) for m, r in requests.items()}, rounds).values())
-            show("30 m, the dock's update, slowest method", slowest * 1e3, "ms", 150)
+            show("30 m, the dock's update, slowest", max(milliseconds(rate.dock_update, rounds).values()), "ms", 150)
         wedges(values, pixel_m, rounds if pixel_m == 30 else 1)
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as work:
-        main(Path(work))
+    with tempfile.TemporaryDirectory() as work, Host() as host:
+        main(Path(work), host)
     finish()

@@ -188,7 +188,7 @@ class Grid:
         """That matrix at the centre."""
         return self.frames(self.width / 2, self.height / 2)[0]
 
-    @property
+    @cached_property
     def pixel_m(self) -> float:
         """The square root of the central pixel's ground area."""
         return math.sqrt(abs(np.linalg.det(self.frame)))

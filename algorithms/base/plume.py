@@ -8,7 +8,7 @@ import json
 import math
 from collections.abc import Iterable, Mapping
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Callable
 
 from .account import assumptions, join_topics, split_topics
@@ -162,7 +162,7 @@ class Plume:
 
     def drawn_over(self, open_scene: Callable[[], AbstractContextManager[SceneSource]]) -> Plume:
         """A copy whose `plot` shows that scene. This is no field, so it is neither stored nor compared."""
-        object.__setattr__(copy := replace(self), "_open_scene", open_scene)
+        object.__setattr__(copy := self.changed(), "_open_scene", open_scene)
         return copy
 
     @property
@@ -201,29 +201,36 @@ class Plume:
             return {}
         return recorded if isinstance(recorded, dict) else {}
 
+    def changed(self, **values: Any) -> Plume:
+        """As `dataclasses.replace`, which is slow over so many fields."""
+        if unknown := values.keys() - self.__dataclass_fields__.keys():
+            raise TypeError(f"A plume has no field {', '.join(unknown)}.")
+        copy = object.__new__(type(self))
+        vars(copy).update(vars(self), **values)
+        return copy
+
     def recording(self, values: Mapping[str, Any]) -> Plume:
         """Add to the settings field; None removes an entry."""
         merged = {name: value for name, value in (self.recorded | dict(values)).items() if value is not None}
-        return replace(self, settings=json.dumps(merged, sort_keys=True, default=float))
+        return self.changed(settings=json.dumps(merged, sort_keys=True, default=float))
 
     def without(self, names: Iterable[str]) -> Plume:
-        cleared: dict[str, Any] = dict.fromkeys(names)
-        return replace(self, **cleared)
+        return self.changed(**dict.fromkeys(names))
 
     def remarking(self, **remarks: str | None) -> Plume:
         """Set the remark on each topic; None withdraws it."""
-        return replace(self, **remark_fields({**self.remarks, **remarks}))
+        return self.changed(**remark_fields({**self.remarks, **remarks}))
 
     def taking(self, **accounts: str | None) -> Plume:
         """Set what was taken for each topic; None withdraws it."""
-        return replace(self, inputs=join_topics({**self.taken, **accounts}))
+        return self.changed(inputs=join_topics({**self.taken, **accounts}))
 
     def failed(self, reason: str) -> Plume:
-        return replace(self.without(RATE_FIELDS), status="failed", **remark_fields({"failure": reason}))
+        return self.without(RATE_FIELDS).changed(status="failed", **remark_fields({"failure": reason}))
 
     def revived(self) -> Plume:
         """The row without its verdict on an earlier try."""
-        return replace(self, status="ok", **remark_fields({}))
+        return self.changed(status="ok", **remark_fields({}))
 
     def as_origin(self) -> Plume:
         """The row without any result."""

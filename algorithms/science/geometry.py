@@ -13,8 +13,10 @@ __all__ = ["angle_between", "bearing_vector", "direction", "longest_chord_m", "o
 
 def _outermost(reach: np.ndarray) -> np.ndarray:
     """Rows that reach farther than all before them or all after them. No other can lie on the hull."""
-    before, after = (np.diff(np.maximum.accumulate(r), prepend=r[0] - 1) > 0 for r in (reach, reach[::-1]))
-    return before | after[::-1]
+    outer = np.ones(reach.size, bool)
+    before, after = np.maximum.accumulate(reach), np.maximum.accumulate(reach[::-1])[::-1]
+    outer[1:-1] = reach[1:-1] > np.minimum(before[:-2], after[2:])
+    return outer
 
 
 def longest_chord_m(mask: np.ndarray, frame: np.ndarray) -> float:
@@ -39,8 +41,9 @@ def longest_chord_m(mask: np.ndarray, frame: np.ndarray) -> float:
     """
     rows = np.flatnonzero(mask.any(axis=1))
     left, right = mask.argmax(axis=1)[rows], mask.shape[1] - mask[rows, ::-1].argmax(axis=1)
-    sides = [(edge[outer], rows[outer]) for edge, outer in ((left, _outermost(-left)), (right, _outermost(right)))]
-    corners = np.concatenate([np.column_stack([cols, at + below]) for cols, at in sides for below in (0, 1)])
+    outer = np.concatenate([_outermost(-left), _outermost(right)])
+    tops = np.concatenate([left, right, rows, rows]).reshape(2, -1).T[outer]
+    corners = np.concatenate([tops, tops + (0, 1)])
     if len(corners) > 200:
         corners = corners[ConvexHull(corners).vertices]
     return float(pdist(corners @ frame.T).max())

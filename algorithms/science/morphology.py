@@ -5,25 +5,46 @@ from __future__ import annotations
 import numpy as np
 from scipy import ndimage
 
-__all__ = ["EIGHT", "block_sums", "components_at", "dilate", "dilate_cross", "drop_small", "label_large", "pixels_near"]
+__all__ = [
+    "EIGHT",
+    "block_sums",
+    "components_at",
+    "dilate",
+    "dilate_cross",
+    "drop_small",
+    "framed",
+    "label_large",
+    "pixels_near",
+]
 
 EIGHT = np.ones((3, 3), bool)
+
+
+def framed(image: np.ndarray) -> np.ndarray:
+    """With a border of zeros, in a fraction of np.pad's time."""
+    padded = np.zeros((image.shape[0] + 2, image.shape[1] + 2), image.dtype)
+    padded[1:-1, 1:-1] = image
+    return padded
 
 
 def dilate(mask: np.ndarray, pixels: int) -> np.ndarray:
     """Grow the last two axes by a square of side 2·pixels + 1. Shifts beat scipy's dilation tenfold."""
     grown = mask.copy()
     for view in (grown, grown.swapaxes(-1, -2)):
-        for _ in range(pixels):
-            view[..., 1:] |= view[..., :-1].copy(order="K")
-            view[..., :-1] |= view[..., 1:].copy(order="K")
+        done = 0
+        while done < pixels:
+            # What has grown by n can grow by n + 1 in one step.
+            step, before = min(done + 1, pixels - done), view.copy(order="K")
+            view[..., step:] |= before[..., :-step]
+            view[..., :-step] |= before[..., step:]
+            done += step
     return grown
 
 
 def dilate_cross(mask: np.ndarray, steps: int) -> np.ndarray:
     """Grow by the four direct neighbours, `steps` times: the usual binary dilation."""
     for _ in range(steps):
-        padded = np.pad(mask, 1)
+        padded = framed(mask)
         mask = mask | padded[:-2, 1:-1] | padded[2:, 1:-1] | padded[1:-1, :-2] | padded[1:-1, 2:]
     return mask
 

@@ -52,8 +52,11 @@ class Profile:
         assert done.returncode == 0, done.stderr
         return json.loads(done.stdout[done.stdout.index("{") :])["results"]
 
-    def desktop(self, script, size="1400x900", **environment):
-        """Run a script in the real QGIS desktop under Xvfb."""
-        environment = {k: str(v) for k, v in (self.environment | environment).items() if k != "QT_QPA_PLATFORM"}
+    def desktop_command(self, script, size="1400x900"):
         qgis = ["qgis", "--nologo", "--noversioncheck", "--profiles-path", str(self.folder), "--code", str(script)]
-        return self.call(["xvfb-run", "-a", "-s", f"-screen 0 {size}x24", *qgis], env=environment)
+        return ["env", "-u", "QT_QPA_PLATFORM", "xvfb-run", "-a", "-s", f"-screen 0 {size}x24", *qgis]
+
+    def desktop(self, script, size="1400x900", seconds=300, **environment):
+        """Run a script in the real QGIS desktop under Xvfb."""
+        environment = {name: str(value) for name, value in (self.environment | environment).items()}
+        return self.call(self.desktop_command(script, size), env=environment, timeout=seconds)

@@ -12,7 +12,7 @@ from scipy import fft, ndimage, special
 
 from ..morphology import block_sums, dilate
 from .model import Background
-from .noise import MIN_BACKGROUND_PIXELS, level_and_scatter, thin
+from .noise import MIN_BACKGROUND_PIXELS, level_and_scatter, median, thin
 
 __all__ = ["Ground", "sd_of_sum", "spread_of", "standardized", "sums_elsewhere", "tail_of"]
 
@@ -57,7 +57,7 @@ class Ground:
         """Less its median."""
         if scale_px not in self._smoothed:
             image = ndimage.gaussian_filter(self.score, scale_px, mode="constant", truncate=3.0)
-            self._smoothed[scale_px] = image - np.median(image[::3, ::3])
+            self._smoothed[scale_px] = image - median(image[::3, ::3])
         return self._smoothed[scale_px]
 
 
@@ -92,7 +92,7 @@ def _side(sums: np.ndarray, clipped: bool) -> np.ndarray:
 
     Other plumes only add, so that is the low side. A clipped scene has none.
     """
-    return (sums - np.median(sums)) * (-1 if clipped else 1)
+    return (sums - median(sums)) * (-1 if clipped else 1)
 
 
 def spread_of(sums: np.ndarray, clipped: bool = False) -> float:

@@ -12,8 +12,8 @@ from scipy import ndimage
 from ...base.grid import Box
 from ...base.scene import Scene
 from ...base.sensors import SENSORS
-from ..morphology import dilate
-from .noise import MIN_BACKGROUND_PIXELS, level_and_scatter, neighbour_noise, thin
+from ..morphology import dilate, framed
+from .noise import MIN_BACKGROUND_PIXELS, level_and_scatter, median, neighbour_noise, thin
 from .pool import ALONE, Pool
 from .slope import tilt_of
 
@@ -61,7 +61,7 @@ class Background:
     def score(self) -> np.ndarray:
         """The excess in σ, and 0 where there is no data. A lone pixel is cut down, since no plume is one."""
         score = np.where(self.scene.valid, self.excess / np.maximum(self.sigma, np.float32(1e-6)), np.float32(0))
-        padded = np.pad(score, 1)
+        padded = framed(score)
         sides = padded[:-2, 1:-1], padded[2:, 1:-1], padded[1:-1, :-2], padded[1:-1, 2:]
         highest = np.maximum(np.maximum(*sides[:2]), np.maximum(*sides[2:]))
         lowest = np.minimum(np.minimum(*sides[:2]), np.minimum(*sides[2:]))
@@ -80,7 +80,7 @@ class Background:
 
 def vicinity(centre: tuple[float, float], shape: tuple[int, ...], reach_px: int = _VICINITY_PX) -> Box:
     """The pixels around (column, row), moved inward at an edge. Costly statistics keep to them."""
-    starts = (int(np.clip(at - reach_px, 0, max(size - 2 * reach_px, 0))) for at, size in zip(centre[::-1], shape))
+    starts = (int(max(min(at - reach_px, size - 2 * reach_px), 0)) for at, size in zip(centre[::-1], shape))
     rows, cols = (slice(start, min(start + 2 * reach_px, size)) for start, size in zip(starts, shape))
     return rows, cols
 
@@ -104,7 +104,7 @@ def _local_mean(values: np.ndarray, name: str, pool: Pool) -> np.ndarray:
         mean /= np.maximum(ndimage.uniform_filter(known.astype(np.float32), _LOCAL_PX), 0.3)
     typical = thin(mean[::3, ::3][known[::3, ::3]], 5000)
     typical = pool.sample(name, typical)
-    return mean / max(float(np.median(typical)), 1e-6) if typical.size else np.zeros_like(mean)
+    return mean / max(median(typical), 1e-6) if typical.size else np.zeros_like(mean)
 
 
 def _unevenness(score: np.ndarray, pool: Pool) -> np.ndarray:

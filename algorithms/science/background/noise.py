@@ -9,7 +9,7 @@ from scipy import ndimage, special
 
 from ..morphology import dilate
 
-__all__ = ["MIN_BACKGROUND_PIXELS", "level_and_scatter", "neighbour_noise", "smooth", "standing_out", "thin"]
+__all__ = ["MIN_BACKGROUND_PIXELS", "level_and_scatter", "median", "neighbour_noise", "smooth", "standing_out", "thin"]
 
 MIN_BACKGROUND_PIXELS = 30
 _MAX_SAMPLE, _ROUGH_SAMPLE = 100_000, 3000
@@ -23,6 +23,13 @@ def thin(values: np.ndarray, limit: int = _MAX_SAMPLE) -> np.ndarray:
             values = coarse
     sample = values[np.isfinite(values)]
     return sample[:: sample.size // limit | 1]
+
+
+def median(values: np.ndarray) -> float:
+    """Of some finite values. np.median's checks take several times as long as a small sample's median."""
+    middle = (values.size - 1) // 2, values.size // 2
+    low, high = np.partition(values, middle, axis=None).take(middle)
+    return float((low + high) / 2)
 
 
 def _above_floor(ordered: np.ndarray) -> tuple[float, float]:
@@ -40,6 +47,13 @@ def neighbour_noise(values: np.ndarray) -> float:
     """σ from the differences between neighbours. It needs no background, but misses correlated noise."""
     steps = np.abs(np.concatenate([thin(np.diff(values, axis=axis)) for axis in (0, 1)]))
     return float(np.median(steps)) / (0.6745 * math.sqrt(2)) if steps.size else 0.0
+
+
+def _quantiles(sample: np.ndarray, *shares: float) -> list[float]:
+    """The sample is left partly sorted, so the next call is quicker."""
+    ranks = [round(share * (sample.size - 1)) for share in shares]
+    sample.partition(ranks)
+    return sample[ranks].tolist()
 
 
 def level_and_scatter(values: np.ndarray, limit: int = _MAX_SAMPLE) -> tuple[float, float]:
@@ -67,20 +81,18 @@ def level_and_scatter(values: np.ndarray, limit: int = _MAX_SAMPLE) -> tuple[flo
     >>> [round(number) for number in level_and_scatter(values)]
     [50, 10]
     """
-    sample = np.sort(thin(values, limit))
+    kept = sample = thin(values, limit)
     if not sample.size:
         return math.nan, math.nan
-    if sample[round(0.1587 * (sample.size - 1))] == sample[0]:
-        return _above_floor(sample)
-    kept = sample
-    for _ in range(3):
-        low, level, high = (float(kept[round(q * (kept.size - 1))]) for q in (0.1587, 0.5, 0.8413))
-        scatter = level - low
-        if scatter == 0:
-            # Coarsely rounded values.
-            return level, high - level
-        kept = sample[: np.searchsorted(sample, level + 3.5 * scatter, side="right")]
-    return level, scatter
+    low, level = _quantiles(sample, 0.1587, 0.5)
+    if low == sample.min():
+        return _above_floor(np.sort(sample))
+    for _ in range(2):
+        if level == low or (clear := sample[sample <= level + 3.5 * (level - low)]).size == kept.size:
+            break
+        low, level = _quantiles(kept := clear, 0.1587, 0.5)
+    # Coarsely rounded values may have only an upper half.
+    return level, level - low or _quantiles(kept, 0.8413)[0] - level
 
 
 def smooth(values: np.ndarray, sigma_px: float, fill: float) -> np.ndarray:

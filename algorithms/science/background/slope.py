@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from .noise import median
+
 __all__ = ["tilt_of"]
 
 
@@ -14,11 +16,12 @@ _MIN_BLOCKS = 12
 def _block_medians(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Rows of (1, row, column) and the medians, for the blocks that are at least half data."""
     rows, cols = (np.linspace(0, size - 1, _BLOCKS * _BLOCK_SAMPLES).round().astype(int) for size in values.shape)
-    blocks = values[np.ix_(rows, cols)].reshape(_BLOCKS, _BLOCK_SAMPLES, _BLOCKS, _BLOCK_SAMPLES).swapaxes(1, 2)
+    blocks = values[rows][:, cols].reshape(_BLOCKS, _BLOCK_SAMPLES, _BLOCKS, _BLOCK_SAMPLES).swapaxes(1, 2)
     ordered = np.sort(blocks.reshape(_BLOCKS**2, -1), axis=1)
     counts = np.isfinite(ordered).sum(axis=1)
-    centres = np.meshgrid(*(index.reshape(_BLOCKS, -1).mean(axis=1) for index in (rows, cols)), indexing="ij")
-    places, used = np.column_stack([np.ones(_BLOCKS**2), *map(np.ravel, centres)]), counts >= _BLOCK_SAMPLES**2 / 2
+    down, across = np.reshape([rows, cols], (2, _BLOCKS, -1)).mean(axis=2)
+    places = np.column_stack([np.ones(_BLOCKS**2), down.repeat(_BLOCKS), np.tile(across, _BLOCKS)])
+    used = counts >= _BLOCK_SAMPLES**2 / 2
     return places[used], ordered[np.arange(_BLOCKS**2), counts // 2][used].astype(float)
 
 
@@ -28,12 +31,12 @@ def tilt_of(values: np.ndarray) -> np.ndarray | None:
     if len(medians) < _MIN_BLOCKS or np.linalg.matrix_rank(places) < 3 or not np.ptp(medians):
         return None
     # Least absolute deviations, so that blocks under a plume do not tip it.
-    weights = np.ones_like(medians)
+    weights, least = np.ones_like(medians), 1e-9 * np.ptp(medians)
     for _ in range(8):
-        plane = np.linalg.lstsq(places * weights[:, None], medians * weights, rcond=None)[0]
+        plane = np.linalg.solve((weighted := places.T * weights) @ places, weighted @ medians)
         misses = np.abs(medians - places @ plane)
-        weights = np.maximum(misses, 0.3 * np.median(misses) + 1e-9 * np.ptp(medians)) ** -0.5
-    if np.std(places @ plane) < 1.5 * np.median(misses):
+        weights = 1 / np.maximum(misses, 0.3 * median(misses) + least)
+    if np.std(places @ plane) < 1.5 * median(misses):
         return None
     rows, cols = (
         (np.arange(size, dtype=np.float32) - size / 2) * np.float32(step) for size, step in zip(values.shape, plane[1:])

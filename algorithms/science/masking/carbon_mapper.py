@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from ...base.grid import Box, bounding_box
+from ...base.grid import Box, bounding_box, strips
 from ..geometry import longest_chord_m
 from ..morphology import EIGHT, dilate, label_large, pixels_near
 from .search import Search, Segmentation, nearest_cluster
@@ -18,6 +18,7 @@ __all__ = ["WedgeMask", "segment", "wedge_mask", "wedge_thresholds"]
 _LAYERS = np.zeros((3, 3, 3), bool)
 _LAYERS[1] = EIGHT
 _STACK_PIXELS = 500_000
+_CACHED_ROWS = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +33,16 @@ class WedgeMask:
 def _levelled(search: Search) -> np.ndarray:
     """The recipe is blind to a constant offset, but a slope would set the wedges against each other."""
     return search.background.excess if np.ndim(search.background.level) else search.scene.values
+
+
+def _wedge_sums(search: Search, count: int, rows: slice) -> np.ndarray:
+    """The pixels, values and squares of some rows in each wedge, over two turns."""
+    usable = search.usable[rows]
+    east, north = (offset[rows][usable] for offset in search.offsets_m)
+    # The small turn keeps a pixel on a wedge's border on one side of it, whatever the rounding.
+    turns = np.arctan2(east, north) / np.float32(2 * np.pi) + np.float32(1 + 1e-6)
+    wedge, values = (turns * count).astype(np.intp), _levelled(search)[rows][usable].astype(float)
+    return np.array([np.bincount(wedge, weights, 2 * count) for weights in (None, values, values**2)])
 
 
 def wedge_thresholds(search: Search) -> np.ndarray:
@@ -52,14 +63,10 @@ def wedge_thresholds(search: Search) -> np.ndarray:
     .. [1] Carbon Mapper 2026, L3/L4 Algorithm Theoretical Basis Document 3.0.1, section 3, step 2.
     """
     count = int(search.settings["wedges"])
-    east, north = (offset[search.usable] for offset in search.offsets_m)
-    # The small turn keeps a pixel on a wedge's border on one side of it, whatever the rounding.
-    turns = np.arctan2(east, north) / np.float32(2 * np.pi) + np.float32(1 + 1e-6)
-    wedge = (turns * count).astype(np.intp) % count
-    values = _levelled(search)[search.usable].astype(float)
-    pixels = np.bincount(wedge, minlength=count)
-    mean = np.bincount(wedge, values, count) / np.maximum(pixels, 1)
-    variance = np.bincount(wedge, (values - mean[wedge]) ** 2, count) / np.maximum(pixels, 1)
+    sums = sum(_wedge_sums(search, count, rows) for rows in strips(search.scene.grid.box[0], _CACHED_ROWS))
+    pixels, total, squares = np.reshape(sums, (3, 2, count)).sum(axis=1)
+    mean = total / np.maximum(pixels, 1)
+    variance = np.maximum(squares / np.maximum(pixels, 1) - mean**2, 0)
     used = pixels >= 2
     if not used.any():
         return np.empty(0)

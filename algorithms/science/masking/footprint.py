@@ -12,7 +12,7 @@ import numpy as np
 from scipy import ndimage
 
 from ...base.grid import bounding_box
-from ..background.elsewhere import sums_elsewhere
+from ..background.elsewhere import Ground
 from ..background.measurements import beyond_swath
 from ..background.model import vicinity
 from ..geometry import bearing_vector, direction
@@ -75,8 +75,10 @@ def _least_uncertain(search: Search, mask: np.ndarray, footprints: dict[float, n
     # Clutter in a footprint raises its sum, and must not thereby recommend it.
     per_metre = np.median([ground.score[footprint[box]].sum() / range_m for range_m, footprint in footprints.items()])
 
+    elsewhere = Ground(ground.score, clear)
+
     def error(range_m: float) -> float:
-        sums = sums_elsewhere(ground.score, clear, footprints[range_m][box])
+        sums = elsewhere.sums(footprints[range_m][box])
         spread = float(sums.std()) if sums.size else 0.0
         return math.hypot(spread / (per_metre * range_m), _TURBULENCE / math.sqrt(1 + range_m / 300))
 

@@ -14,7 +14,7 @@ from scipy import ndimage
 
 from ..background.elsewhere import tail_of
 from ..background.model import Background
-from ..background.noise import thin
+from ..background.noise import median, thin
 from ..geometry import bearing_vector
 from ..morphology import block_sums, components_at, dilate, pixels_near
 
@@ -67,7 +67,7 @@ def _smoothed(image: np.ndarray, width_px: float, clear: np.ndarray) -> np.ndarr
     """In σ of itself on the `clear` pixels, tails included, or of white noise."""
     smoothed, white = ndimage.gaussian_filter(image, width_px, mode="constant", truncate=3.0), 0.282 / width_px
     ground = thin(smoothed[clear], 4000)
-    return (smoothed - np.median(ground)) / max(tail_of(ground), white) if ground.size else smoothed / white
+    return (smoothed - median(ground)) / max(tail_of(ground), white) if ground.size else smoothed / white
 
 
 def _in_line(places: np.ndarray, masked: np.ndarray, strength: np.ndarray) -> np.ndarray:
@@ -158,11 +158,11 @@ def _step_in_flux(gas: _Gas, downwind: np.ndarray, at_origin: float) -> int | No
     best, steepest = None, _STEADY
     for step in range(6, min(_STEP_REACH_PX, count - _AFTER_STEP_PX)):
         before, after = profile[2 : step - 1], profile[step + 2 : step + _AFTER_STEP_PX]
-        rise = after.mean() - before.mean()
-        if rise <= _MIN_STEP * before.mean():
+        level = before.sum() / before.size
+        if (rise := after.sum() / after.size - level) <= _MIN_STEP * level:
             continue
         unsteady = math.sqrt((before.var() * before.size + after.var() * after.size) / (before.size + after.size))
-        if before.mean() > 0 and rise > steepest * unsteady:
+        if level > 0 and rise > steepest * unsteady:
             best, steepest = step, rise / max(unsteady, 1e-6)
     if best is None or not (there := gas.counted & (np.abs(along - best - 0.5) < 1.5)).any():
         return None

@@ -11,6 +11,7 @@ from scipy import ndimage
 
 from ..background.elsewhere import Ground, tail_of
 from ..background.model import Background, vicinity
+from ..background.noise import median
 from ..geometry import bearing_vector, direction
 from ..masking.recipes import segment_by
 from ..masking.search import Search, Segmentation
@@ -73,7 +74,7 @@ def signal_to_noise(background: Background, mask: np.ndarray, ground: Ground | N
     for pixels in (mask, core) if np.count_nonzero(core) >= 3 else (mask,):
         sums = ground.sums(pixels) if ground else np.empty(0)
         # Noise that is clipped or skewed sums to more than zero anywhere.
-        usual = max(float(np.median(sums)), 0.0) if sums.size else 0.0
+        usual = max(median(sums), 0.0) if sums.size else 0.0
         scatter = max(math.sqrt(np.count_nonzero(pixels)), tail_of(sums, clipped))
         ratios.append((float(score[pixels].sum(dtype=float)) - usual) / scatter)
     return max(ratios)
@@ -139,7 +140,7 @@ def rival_chance(search: Search, mask: np.ndarray) -> float:
     clear, counts = wider.clear if wider else _beside_plume(background, mask, origin), []
     for scale in _RIVAL_SCALES_PX:
         own = ndimage.gaussian_filter(background.score, scale, mode="constant", truncate=3.0)
-        own -= np.median(own[::3, ::3])
+        own -= median(own[::3, ::3])
         strong = ((wider.smoothed(scale) if wider else own) >= _RIVAL_SHARE * own[mask].max()) & clear
         counts.append(ndimage.label(dilate(strong, 2), EIGHT)[1] if np.count_nonzero(strong) > 2 else 0)
         if counts[-1] <= 2:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import statistics
 from collections.abc import Collection, Sequence
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -97,7 +96,7 @@ def _with_comparison(plume: Plume, by_method: Sequence[Plume]) -> Plume:
     fields["bal_sd_kg_h"] = by_method[list(COMPARED).index("massbalance")].rate_sd_kg_h
     rates = [rate for method, name in COMPARED.items() if not METHODS[method].balance and (rate := fields[name])]
     spread = statistics.stdev(rates) if len(rates) > 1 else None
-    return replace(plume, **fields, spread_kg_h=spread).recording({"compare": True})
+    return plume.changed(**fields, spread_kg_h=spread).recording({"compare": True})
 
 
 def analyze_all(

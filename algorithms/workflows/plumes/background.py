@@ -42,7 +42,7 @@ def correct_background(source: SceneSource, plume: Plume, settings: Settings, ot
     ring = ring_of(plume, patch, settings)
     plume = in_scene(plume, source, settings).without([*RATE_FIELDS, *BACKGROUND_FIELDS, "ime_kg"])
     sizes = {} if _has_own_ring(plume) else settings.of("ring")
-    plume = replace(plume, bg_pixels=ring.pixels).recording(sizes | {"background": "on"})
+    plume = plume.changed(bg_pixels=ring.pixels).recording(sizes | {"background": "on"})
     plume = checked(plume, ring=ring, rate=None)
     if ring.pixels < MIN_BACKGROUND_PIXELS:
         return plume.remarking(ring="The background could not be corrected.")

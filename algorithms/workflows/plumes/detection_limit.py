@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 from ...base.errors import InputError
 from ...base.location import locate
 from ...base.methods import MASKS, METHODS
@@ -47,7 +45,7 @@ def _by_model(source: SceneSource, plume: Plume, model: PodModel) -> Plume:
     # A model counts in moles.
     limit = float(detection_limit(model, 0.9, conditions)) * MOLAR_MASS_KG[gas] / MOLAR_MASS_KG["ch4"]
     plume = plume.remarking(limit=" ".join(caveats(model, conditions, gas)))
-    return replace(plume, q90_kg_h=limit, pod_model=model.name)
+    return plume.changed(q90_kg_h=limit, pod_model=model.name)
 
 
 def with_detection_limit(source: SceneSource, plume: Plume, settings: Settings) -> Plume:
@@ -61,6 +59,6 @@ def with_detection_limit(source: SceneSource, plume: Plume, settings: Settings) 
     try:
         if model:
             return _by_model(source, plume, model)
-        return replace(plume, q90_kg_h=limit_at(source, plume, settings).q90_kg_h, pod_model=OWN_MODEL)
+        return plume.changed(q90_kg_h=limit_at(source, plume, settings).q90_kg_h, pod_model=OWN_MODEL)
     except InputError as error:
         return plume.remarking(limit=f"No detection limit. {error}")

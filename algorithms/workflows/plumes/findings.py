@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import replace
 
 from ...base.grid import Grid
 from ...base.plume import Plume
@@ -34,13 +33,13 @@ def with_other_source(plume: Plume, source: OtherSource | None, grid: Grid) -> P
     (lon,), (lat,) = grid.lonlat(*source.place)
     where = f"{float(f'{source.distance_m:.2g}'):.0f} m {_COMPASS[round(source.bearing_deg / 45) % 8]} of the origin"
     words = f"{_SOURCES[source.kind]} {where}, at {lon:.5f}, {lat:.5f}."
-    return replace(plume, start_lon=float(lon), start_lat=float(lat)).remarking(other_source=words)
+    return plume.changed(start_lon=float(lon), start_lat=float(lat)).remarking(other_source=words)
 
 
 def without_plume(plume: Plume, hidden: Counter[str], cutout: bool) -> Plume:
     """A non-detection. It has flags if, and only if, the scene cannot speak for the site."""
     flags = {"cutout"} if cutout else {_HIDDEN[cause][0] for cause in hidden}
-    plume = replace(plume, status="no_plume", pixels=0, flags=",".join(flag for flag in CHECKS if flag in flags))
+    plume = plume.changed(status="no_plume", pixels=0, flags=",".join(flag for flag in CHECKS if flag in flags))
     if not flags:
         return plume
     cause = "a file that is cut to a plume" if cutout else _HIDDEN[hidden.most_common(1)[0][0]][1]

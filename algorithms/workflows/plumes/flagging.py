@@ -20,7 +20,7 @@ def checked(plume: Plume, **evidence: Any) -> Plume:
         or (evidence.get(one.step) is not None and one.fires(evidence[one.step]))
     ]
     flags += sorted(set(plume.flag_names) - set(CHECKS))
-    return replace(plume, flags=",".join(flags), status="flagged" if flags else "ok")
+    return plume.changed(flags=",".join(flags), status="flagged" if flags else "ok")
 
 
 def with_assumptions(plume: Plume) -> Plume:

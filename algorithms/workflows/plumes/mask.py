@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -62,8 +62,8 @@ def search_around(located: Located, parameters: dict[str, float], window_px: int
 
 
 def _with_recipe(plume: Plume, method: str, search: Search, pixel_m: float, settings: Settings) -> Plume:
-    plume = replace(
-        plume, method=method, mask_method=METHODS[method].mask, noise_ppm_m=search.background.scatter, pixel_m=pixel_m
+    plume = plume.changed(
+        method=method, mask_method=METHODS[method].mask, noise_ppm_m=search.background.scatter, pixel_m=pixel_m
     )
     plume = plume.recording(search.settings | {"method": method, "min_snr": settings.min_snr})
     return plume.remarking(reading=search.scene.info.remark)
@@ -91,8 +91,7 @@ def _as_footprint(candidate: Candidate) -> Segmentation:
 
 def _with_outline(plume: Plume, segmentation: Segmentation, scene: Scene) -> Plume:
     grid, seen = scene.grid, segmentation.mask & scene.valid
-    return replace(
-        plume,
+    return plume.changed(
         pixels=int(np.count_nonzero(seen)),
         area_m2=float(grid.areas_m2[seen].sum(dtype=float)),
         mask_method="provider" if segmentation.provided else plume.mask_method,
@@ -114,7 +113,7 @@ def mask_plume(source: SceneSource, origin: Plume, settings: Settings) -> Masked
     if not search.usable[search.near].any():
         return Masked(_non_detection(plume, search), search.scene, np.zeros(search.usable.shape, np.float32))
     candidate = best_candidate(METHODS[method].mask, search, settings.min_snr)
-    plume, segmentation = replace(plume, snr=candidate.snr), candidate.segmentation
+    plume, segmentation = plume.changed(snr=candidate.snr), candidate.segmentation
     if not candidate.is_plume(settings.min_snr):
         plume = _non_detection(plume, search)
     else:

@@ -77,7 +77,7 @@ def _edited(plume: Plume, edits: Sequence[Edit], grid: Grid) -> Plume:
             mask[edit.outline.mask(window)] = edit.add
         outline = Outline.of_mask(mask, window)
     recorded = [vars(edit) for edit in (*edits_of(plume), *edits)]
-    plume = replace(plume, outline=outline, edited=1).recording({"edits": recorded})
+    plume = plume.changed(outline=outline, edited=1).recording({"edits": recorded})
     if outline is None:
         return replace(plume.without(["area_m2", "ime_kg", "length_m"]), status="no_plume", flags="", pixels=0)
     return checked(plume)

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 from ...base.errors import InputError
 from ...base.plume import Plume
 from ...base.scene import SceneInfo, SceneSource
@@ -30,7 +28,7 @@ def in_scene(plume: Plume, source: SceneSource, settings: Settings) -> Plume:
     """Record which raster a row is measured in, and how it is read."""
     info, plume = source.info, _with_gas(plume, source.info)
     acquired = format_time(info.time) or plume.acquired
-    plume = replace(plume, scene=source.name or None, sensor=info.sensor, gas=info.gas, acquired=acquired)
+    plume = plume.changed(scene=source.name or None, sensor=info.sensor, gas=info.gas, acquired=acquired)
     plume = plume.taking(raster=info.inputs, time=None if info.time else plume.taken.get("time"))
     # A unit such as g/m² is none of the choices, so only the file can say it again.
     reading = {"units": info.unit if info.unit_factor == 1 else None, "gas": info.gas, "band": settings.band}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 
 import numpy as np
 
@@ -46,14 +46,14 @@ def _as_drawn(plume: Plume, patch: Patch) -> Plume:
     """Notice an edit of our outline, and give a drawn one an origin."""
     scene, pixels = patch.scene, int(np.count_nonzero(patch.mask))
     if plume.mask_method and plume.pixels is not None and plume.pixels != pixels:
-        plume = replace(plume, edited=1)
+        plume = plume.changed(edited=1)
     if plume.origin is None:
         row, col = np.unravel_index(np.where(patch.mask, scene.values, -np.inf).argmax(), patch.mask.shape)
         (lon,), (lat,) = scene.grid.lonlat(col + 0.5, row + 0.5)
-        plume = replace(plume, origin_lon=float(lon), origin_lat=float(lat))
+        plume = plume.changed(origin_lon=float(lon), origin_lat=float(lat))
         plume = plume.remarking(origin="The origin is taken at the strongest pixel.")
     area_m2 = float(scene.grid.areas_m2[patch.mask].sum(dtype=float))
-    return replace(plume, pixels=pixels, area_m2=area_m2, pixel_m=plume.pixel_m or scene.grid.pixel_m)
+    return plume.changed(pixels=pixels, area_m2=area_m2, pixel_m=plume.pixel_m or scene.grid.pixel_m)
 
 
 def _with_inputs(plume: Plume, info: SceneInfo, recipe: RateRecipe, settings: Settings) -> Plume:
@@ -61,8 +61,7 @@ def _with_inputs(plume: Plume, info: SceneInfo, recipe: RateRecipe, settings: Se
     wind = rate_wind(plume)
     standard = recipe.method.standard_atmosphere
     at_sea_level = follows_elevation(info, standard) and recipe.elevation_m is None
-    plume = replace(
-        plume,
+    plume = plume.changed(
         method=recipe.name,
         elevation_m=recipe.elevation_m,
         kg_m2_per_ppm_m=kg_m2_per_ppm_m(info, standard, recipe.elevation_m),
@@ -101,8 +100,7 @@ def _balanced(plume: Plume, patch: Patch, recipe: RateRecipe, settings: Settings
     origin = _origin_in(plume, patch)
     ring = None if settings.background == "off" or patch.scene.info.cutout else balance_ring(patch, origin)
     balance = weigh_footprint(patch, origin, ring, _kg_per_ppm_m(plume, patch) * recipe.share)
-    plume = replace(
-        plume,
+    plume = plume.changed(
         background_ppm_m=balance.background_ppm_m,
         bg_sd_ppm_m=balance.background_sd_ppm_m,
         bg_pixels=ring.pixels if ring else None,
@@ -154,17 +152,17 @@ def quantify_plume(source: SceneSource, plume: Plume, settings: Settings, others
         _balanced(plume, patch, recipe, settings) if recipe.method.balance else (plume, _weighed(plume, patch, recipe))
     )
     noise_ppm_m = plume.noise_ppm_m or patch.background.scatter
-    plume = replace(plume, ime_kg=mass.ime_kg, length_m=mass.length_m, noise_ppm_m=noise_ppm_m)
+    plume = plume.changed(ime_kg=mass.ime_kg, length_m=mass.length_m, noise_ppm_m=noise_ppm_m)
     if mass.ime_kg <= 0:
-        plume = replace(plume, status="no_plume", flags="").remarking(no_mass=_NO_MASS)
+        plume = plume.changed(status="no_plume", flags="").remarking(no_mass=_NO_MASS)
         return Quantified(with_assumptions(with_detection_limit(source, plume, settings)), patch)
 
     rate = ime_rate(mass, recipe.method, wind, recipe.line, settings.seed)
     profile = _profile(plume, patch, recipe)
     flux = cross_sectional_flux(profile.along_m, profile.mass_kg, patch.scene.grid.pixel_m, wind.speed_m_s, wind.sd_m_s)
-    plume = replace(plume, **asdict(rate), axis_deg=profile.axis_deg)
+    plume = plume.changed(**asdict(rate), axis_deg=profile.axis_deg)
     if flux:
-        plume = replace(plume, flux_kg_h=flux.rate_kg_h, flux_sd_kg_h=flux.sd_kg_h)
+        plume = plume.changed(flux_kg_h=flux.rate_kg_h, flux_sd_kg_h=flux.sd_kg_h)
 
     plume = _vetted(plume, patch, profile, recipe)
     if settings.withhold and plume.flags:
