@@ -5,9 +5,14 @@ This folder is both a QGIS plugin and a pip package, so QGIS is imported only on
 
 from __future__ import annotations
 
+import sys
 from typing import TYPE_CHECKING
 
-from .algorithms.base.version import VERSION
+# When QGIS upgrades a plugin, it forgets only the modules that an import statement loaded. The rest would run on.
+for _stale in [name for name in sys.modules if name.startswith(f"{__name__}.")]:
+    del sys.modules[_stale]
+
+from .algorithms.base.version import VERSION  # noqa: E402
 
 if TYPE_CHECKING:
     from qgis.gui import QgisInterface

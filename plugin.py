@@ -6,7 +6,9 @@ from typing import Any
 
 from qgis.core import QgsApplication
 
+from .algorithms.base import own_packages
 from .processing_provider.provider import PlumeworksProvider
+from .processing_provider.support.profile import packages_folder
 
 
 class PlumeworksPlugin:
@@ -19,6 +21,7 @@ class PlumeworksPlugin:
 
     def initProcessing(self) -> None:
         if self.provider is None:
+            own_packages.use(own_packages.installs_in(packages_folder()))
             self.provider = PlumeworksProvider()
             self.provider.register()
 

@@ -20,7 +20,7 @@ from ..algorithms.workflows.batch.batch_options import Batch
 from ..algorithms.workflows.plumes.settings import Settings
 from ..algorithms.workflows.retrieve.band_options import Multispectral
 
-__all__ = ["in_flags", "parse"]
+__all__ = ["in_flags", "make_parser", "parse"]
 
 # A word in capitals that is not part of a path.
 _CAPITALS = re.compile(r"(?<![\w./\\-])[A-Z][A-Z_]+\b(?!\.\w|[/\\])")
@@ -38,11 +38,7 @@ def _flag(name: str) -> str:
 
 def in_flags(message: str, names: Sequence[str]) -> str:
     """The core names a setting as Processing does: WIND_SPEED for --wind-speed."""
-    return re.sub(
-        r"(?<![\w./\\-])[A-Z][A-Z_]+\b(?!\.\w|[/\\])",
-        lambda word: _flag(word[0]) if word[0].lower() in names else word[0],
-        message,
-    )
+    return _CAPITALS.sub(lambda word: _flag(word[0]) if word[0].lower() in names else word[0], message)
 
 
 def _numbers(*names: str) -> Callable[[str], tuple[float, ...]]:
@@ -170,8 +166,7 @@ def _joined(words: Sequence[str]) -> list[str]:
     return joined
 
 
-def parse(words: Sequence[str]) -> argparse.Namespace:
-    """`options` has the settings that were given, by the core's names."""
+def make_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         "plumeworks",
         description="Methane emission rates and detection limits from satellite scenes.",
@@ -182,7 +177,12 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True, prog="plumeworks")
     for add in (_retrieve, _detect, _analyze, _batch, _report):
         add(commands)
-    given, unknown = parser.parse_known_args(_joined(words))
+    return parser
+
+
+def parse(words: Sequence[str]) -> argparse.Namespace:
+    """`options` has the settings that were given, by the core's names."""
+    given, unknown = make_parser().parse_known_args(_joined(words))
     if unknown:
         given.parser.error(f"unrecognized arguments: {' '.join(unknown)}")
     given.options = {name: getattr(given, name) for name in given.settings if hasattr(given, name)}

@@ -9,7 +9,7 @@ import zipfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-FILES = ("__init__.py", "plugin.py", "metadata.txt", "requirements.txt", "LICENSE", "README.md")
+FILES = ("__init__.py", "plugin.py", "metadata.txt", "LICENSE", "README.md")
 FOLDERS = ("algorithms", "processing_provider", "ui", "models", "docs")
 KINDS = (".py", ".svg", ".npz", ".model3", ".md", ".png", "NOTICE")
 TO_PUBLISH = ("email", "homepage", "repository", "tracker")

@@ -40,25 +40,27 @@ def archive(tmp_path_factory):
 def test_the_zip_meets_the_plugin_repositorys_rules(archive, tmp_path):
     names = zipfile.ZipFile(archive).namelist()
     assert {name.split("/")[0] for name in names} == {"plumeworks"} and archive.stat().st_size < 25e6
-    assert {f"plumeworks/{name}" for name in ("__init__.py", "metadata.txt", "LICENSE", "requirements.txt")} <= set(
-        names
-    )
+    assert {f"plumeworks/{name}" for name in ("__init__.py", "metadata.txt", "LICENSE")} <= set(names)
     assert not [name for name in names if any(part in name for part in (".pyc", "__pycache__", "/.", "/tests/"))]
     shutil.unpack_archive(archive, tmp_path)
     metadata = configparser.ConfigParser()
     metadata.read(tmp_path / "plumeworks" / "metadata.txt", "utf-8")
-    assert (
-        metadata["general"]["version"] == plumeworks.__version__
-        and metadata["general"]["plugin_dependencies"] == "qpip"
-    )
+    assert metadata["general"]["version"] == plumeworks.__version__
+    assert metadata["general"]["qgisMaximumVersion"] == "4.99" and "plugin_dependencies" not in metadata["general"]
     call(sys.executable, "-m", "bandit", "-q", "-r", tmp_path)
     secrets = call(sys.executable, "-m", "detect_secrets", "scan", "--all-files", "--no-verify", cwd=tmp_path)
     assert json.loads(secrets)["results"] == {}
 
 
-def test_the_zip_works_in_a_new_profile(archive, scene, tmp_path):
+def test_qgis_installs_the_zip_with_its_plugin_repository_off(archive, scene, tmp_path):
     profile = Profile(tmp_path / "profile")
-    shutil.unpack_archive(archive, profile.plugins)
+    settings = profile.folder / "profiles" / "default" / "QGIS" / "QGIS3.ini"
+    off = "[app]\nplugin_repositories\\QGIS%20Official%20Plugin%20Repository\\enabled=false\n"
+    settings.write_text(settings.read_text().replace("plumeworks=true\n", "").replace("[app]\n", off))
+    installed = profile.drive(ROOT / "tests" / "ui" / "install_scenarios.py", "from_zip", ARCHIVE=archive)
+    assert (
+        installed["algorithms"] == 26 and installed["rate"] > 0 and installed["file"].startswith(str(profile.plugins))
+    )
     found = profile("analyze", INPUT=scene, ORIGIN=scenes.POINT, WIND_SPEED=3, OUTPUT=tmp_path / "o.gpkg")
     assert found["RATE"] == pytest.approx(1000, rel=0.35)
 
@@ -79,6 +81,9 @@ def test_pip_installs_the_core_which_needs_no_qgis(scene, tmp_path, route):
     script, environment = WITHOUT_QGIS.format(scenes.ORIGIN), os.environ | {"PYTHONPATH": str(site)}
     where, rate = call(sys.executable, "-c", script, scene, cwd=tmp_path, env=environment).split()
     assert where.startswith(str(site)) and float(rate) == pytest.approx(1000, rel=0.35)
+    command = site / "bin" / "plumeworks", "analyze", scene, "--origin={},{}".format(*scenes.ORIGIN)
+    printed = call(*command, "--wind-speed", 3, "--json", cwd=tmp_path, env=environment)
+    assert json.loads(printed)["rate_kg_h"] == pytest.approx(float(rate))
     shipped = {path.relative_to(site / "plumeworks") for path in (site / "plumeworks" / "algorithms").rglob("*.py")}
     assert shipped == {path.relative_to(ROOT) for path in (ROOT / "algorithms").rglob("*.py")}
 

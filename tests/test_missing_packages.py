@@ -1,11 +1,16 @@
 """With any one package hidden, the plugin loads, and what needs the package says how to get it."""
 
 import json
+import shlex
+import sys
 from pathlib import Path
 
 import pytest
+import tomllib
 
-from plumeworks.algorithms.base.error_messages import missing_package_advice
+from plumeworks.algorithms.base.error_messages import explain, package_advice
+from plumeworks.algorithms.base.packages import PACKAGES, Lack
+from plumeworks.ui.command import process_program
 from support import bands, cubes, jobs, radiance, scenes
 from support.profile import Profile
 
@@ -93,9 +98,50 @@ def test_the_dock_compares_the_other_methods_without_scikit_image(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("platform", "package", "step"),
-    [("win32", "skimage", 'OSGeo4W Shell and run: python -m pip install --user "scikit-image"')]
-    + [("win32", "rasterio", "select python3-rasterio"), ("darwin", "h5py", "QGIS.app")],
+    ("platform", "name", "found", "advice"),
+    [
+        ("win32", "scikit-image", None, "press Install."),
+        (
+            "win32",
+            "openpyxl",
+            None,
+            "OSGeo4W Setup, choose Advanced Install and select python3-openpyxl",
+        ),
+        ("win32", "distributed", None, 'OSGeo4W Shell and run: python -m pip install "distributed>=2022.12"'),
+        ("darwin", "rasterio", "1.1.5", "older than 1.3. Open the Plumeworks panel in QGIS and press Install."),
+        ("darwin", "numpy", "1.19.5", "It is a part of QGIS, so install a newer QGIS."),
+        ("darwin", "scipy", "1.4.1", "It is a part of QGIS, so install a newer QGIS."),
+    ],
 )
-def test_the_advice_fits_the_system(platform, package, step):
-    assert step in missing_package_advice(ModuleNotFoundError(name=f"{package}.part"), platform)
+def test_the_advice_fits_the_system(qgis_app, platform, name, found, advice):
+    (package,) = (one for one in PACKAGES if one.name == name)
+    assert package_advice(Lack(package, found), platform).endswith(advice)
+
+
+def test_outside_qgis_the_advice_is_pip(monkeypatch):
+    monkeypatch.delitem(sys.modules, "qgis.core")
+    assert package_advice(Lack(PACKAGES[2])).endswith('Run: python -m pip install "rasterio>=1.3"')
+
+
+def test_an_unexpected_failure_names_a_package_that_is_too_old(monkeypatch):
+    assert "h5py" not in explain(AttributeError("asstr"))
+    monkeypatch.setattr("h5py.__version__", "2.10.0")
+    assert "A possible cause: h5py is version 2.10.0" in explain(AttributeError("asstr"))
+
+
+def test_pip_and_the_plugin_ask_for_the_same_versions():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    asked = {*project["dependencies"], *(one for extra in project["optional-dependencies"].values() for one in extra)}
+    assert {one.replace("dask[distributed]", "distributed") for one in asked} == {
+        f"{package.name}>={package.least}" for package in PACKAGES
+    }
+
+
+@pytest.mark.parametrize(
+    ("platform", "file"),
+    [("win32", "qgis_process-qgis-ltr.bat"), ("darwin", "bin/qgis_process"), ("darwin", "qgis_process")],
+)
+def test_the_copied_command_finds_qgis_process_on_other_systems(qgis_app, tmp_path, platform, file):
+    (path := tmp_path / "QGIS 3" / file).parent.mkdir(parents=True)
+    path.touch()
+    assert shlex.split(process_program(tmp_path / "QGIS 3", platform)) == [str(path)]

@@ -8,6 +8,8 @@ import sys
 import uuid
 from pathlib import Path
 
+from qgis.core import QgsApplication
+
 from ..algorithms.base.options import options_of
 from ..algorithms.base.plume import Plume
 from ..algorithms.base.wind import Wind
@@ -17,6 +19,20 @@ from ..algorithms.workflows.plumes.settings import Settings
 
 def _quoted(word: str) -> str:
     return f'"{word}"' if sys.platform == "win32" else shlex.quote(word)
+
+
+def process_program(folder: Path, platform: str) -> str:
+    """How to call qgis_process, given the folder of QGIS's own program."""
+    if platform == "win32":
+        # OSGeo4W has bin/qgis-ltr-bin.exe, and beside it bin/qgis_process-qgis-ltr.bat, which sets the paths.
+        edition = Path(QgsApplication.prefixPath()).name
+        found = [*folder.glob(f"qgis_process-{edition}.bat"), *sorted(folder.glob("qgis_process-*.bat"))]
+        return f'"{found[0]}"' if found else "qgis_process"
+    if platform == "darwin":
+        found = [*folder.glob("qgis_process"), *folder.glob("bin/qgis_process")]
+        return shlex.quote(str(found[0])) if found else "qgis_process"
+    # Debian 12's wrapper is broken, and the program behind it works everywhere that it exists.
+    return "qgis_process.bin" if shutil.which("qgis_process.bin") else "qgis_process"
 
 
 def command_for(plume: Plume, from_origin: bool, folder: Path) -> str:
@@ -35,8 +51,7 @@ def command_for(plume: Plume, from_origin: bool, folder: Path) -> str:
         if name in options and value != options[name].default
     }
     parameters = {"INPUT": plume.scene, **given, **recorded, "OUTPUT": "plume.gpkg"}
-    # Debian 12's qgis_process wrapper is broken, and the program behind it works everywhere that it exists.
-    program = "qgis_process.bin" if shutil.which("qgis_process.bin") else "qgis_process"
+    program = process_program(Path(QgsApplication.applicationDirPath()), sys.platform)
     return " ".join(
         [program, "run", f"plumeworks:{algorithm}", "--", *(_quoted(f"{k}={v}") for k, v in parameters.items())]
     )

@@ -8,6 +8,7 @@ from qgis.gui import QgsDockWidget
 from qgis.PyQt.QtCore import QEvent, QSize, Qt
 from qgis.PyQt.QtWidgets import QCheckBox, QFrame, QLabel, QLineEdit, QScrollArea, QTabWidget, QWidget
 
+from .panels.package_panel import PackagePanel
 from .panels.plots import SpectrumPlot
 from .panels.queue_panel import QueuePanel
 from .panels.result_panel import ResultPanel
@@ -46,6 +47,7 @@ class PlumeworksDock(QgsDockWidget):
         self.scenes, self.options, self.winds = ScenePanel(), SettingsPanel(), WindPanel()
         self.results, self.verdicts = ResultPanel(), VerdictPanel()
         self.queue, self.site, self.spectrum = QueuePanel(), SitePanel(), SpectrumPlot()
+        self.packages = PackagePanel()
         self.pick = button("pickOrigin", "Pick source", "Click the source on the map", "/mActionCapturePoint.svg", True)
         another = "The next click is another source, however close it is to this one"
         self.another = button("newSource", "New", another, checkable=True)
@@ -65,10 +67,11 @@ class PlumeworksDock(QgsDockWidget):
         self.tabs = QTabWidget(objectName="tabs")
         editing = row(self.add, self.cut, self.undo, None, self.ring, self.probability, self.options.reset)
         reviewer = row(QLabel("Reviewer"), self.options.reviewer)
+        self._options = page(self.options.rate_form, reviewer, row(self.example, self.help, None), None)
         self._pages = {
             "Checks": _Scrolling(self.results.checks),
             "Mask": _Scrolling(page(editing, self.options.mask_form, None)),
-            "Options": _Scrolling(page(self.options.rate_form, reviewer, row(self.example, self.help, None), None)),
+            "Options": _Scrolling(self._options),
             "Queue": page(self.queue, margin=2),
             "Site": _Scrolling(page(self.site)),
             "Spectrum": page(self.spectrum),
@@ -80,7 +83,7 @@ class PlumeworksDock(QgsDockWidget):
             row(self.pick, self.another, self.coordinates),
             row(QLabel("Method"), self.options.method, self.options.scope),
         )
-        body = page(self.scenes, picking, method, self.winds, self.tabs, margin=0)
+        self._body = body = page(self.packages, self.scenes, picking, method, self.winds, self.tabs, margin=0)
         body.layout().setStretchFactor(self.tabs, 1)
         # The rate and its flags never scroll away from the verdicts.
         self.setWidget(page(_Scrolling(body), self.results, self.verdicts, margin=4))
@@ -88,6 +91,11 @@ class PlumeworksDock(QgsDockWidget):
         self.tabs.setMinimumWidth(56 * self.fontMetrics().averageCharWidth())
         self.tabs.tabBar().setElideMode(Qt.TextElideMode.ElideRight)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+
+    def place_packages(self, on_top: bool) -> None:
+        holder = self._body if on_top else self._options
+        if self.packages.parentWidget() is not holder:
+            holder.layout().insertWidget(0, self.packages)
 
     def show_tab(self, title: str) -> None:
         self.tabs.setCurrentWidget(self._pages[title])

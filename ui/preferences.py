@@ -6,7 +6,9 @@ import json
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsApplication, QgsSettings
+from qgis.core import QgsSettings
+
+from ..processing_provider.support.profile import own_folder
 
 FORMAT_VERSION = 1
 _KEY = "plumeworks/dock"
@@ -39,6 +41,6 @@ def remember(name: str, value: Any) -> None:
 
 
 def profile_folder() -> Path:
-    folder = Path(QgsApplication.qgisSettingsDirPath()) / "plumeworks"
+    folder = own_folder()
     folder.mkdir(parents=True, exist_ok=True)
     return folder

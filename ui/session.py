@@ -9,12 +9,15 @@ from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QUrl
 from qgis.PyQt.QtGui import QDesktopServices
 
+from ..algorithms.base.error_messages import check_packages
+from ..algorithms.base.packages import lack_behind
 from .review.home import StoreHome
 from .wiring import Wiring
 
 if TYPE_CHECKING:
     from .control.desk import Desk
     from .dock import PlumeworksDock
+    from .install.offer import Offer
 
 
 class Session:
@@ -22,7 +25,9 @@ class Session:
         self._dock, self._iface, self._wiring = dock, iface, Wiring(iface)
         self._home = StoreHome()
         self._desk: Desk | None = None
+        self._offer: Offer | None = None
         project, on = QgsProject.instance(), self._wiring.on
+        on(dock.visibilityChanged, self._offer_packages, when=dock.isVisible)
         on(dock.visibilityChanged, self._wake, when=dock.isVisible)
         on(dock.pick.toggled, self._wake, when=dock.pick.isChecked)
         on(dock.another.toggled, lambda: dock.pick.setChecked(True), when=dock.another.isChecked)
@@ -39,15 +44,29 @@ class Session:
     @property
     def desk(self) -> Desk:
         if self._desk is None:
-            from .control.desk import Desk
-
+            check_packages()
+            try:
+                from .control.desk import Desk
+            except ImportError as error:
+                lack_behind(error)
+                self._offer_packages()
+                raise
             self._desk = Desk(self._dock, self._iface, self._wiring, self._home)
         return self._desk
 
     def close(self) -> None:
         self._wiring.close()
-        if self._desk:
-            self._desk.close()
+        for part in (self._desk, self._offer):
+            if part:
+                part.close()
+
+    def _offer_packages(self) -> None:
+        if self._offer is None:
+            from .install.offer import Offer
+
+            self._offer = Offer(self._dock, self._wiring)
+            self._wiring.on(self._offer.installed, self._wake)
+        self._offer.refresh()
 
     def _is_first_choice(self, box: Any) -> bool:
         return self._desk is None and box.currentLayer() is not None

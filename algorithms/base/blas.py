@@ -34,7 +34,7 @@ def _routines_of(library: ctypes.CDLL, letter: str, number: Any) -> _Routines:
     gemm, gemv, syrk = (library[f"cblas_{letter}{name}"] for name in ("gemm", "gemv", "syrk"))
     # A whole word suits a BLAS with 32-bit integers and one with 64-bit integers alike.
     whole = ctypes.c_ssize_t
-    matrix = [ctypes.c_void_p, whole]
+    matrix: list[Any] = [ctypes.c_void_p, whole]
     gemm.argtypes = [*[whole] * 6, number, *matrix, *matrix, number, *matrix]
     gemv.argtypes = [*[whole] * 4, number, *matrix, *matrix, number, *matrix]
     syrk.argtypes = [*[whole] * 5, number, *matrix, number, *matrix]

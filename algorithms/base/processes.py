@@ -13,7 +13,9 @@ from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 
-__all__ = ["NoWorkers", "local_pool"]
+from . import own_packages
+
+__all__ = ["NoWorkers", "interpreter", "local_pool"]
 
 _MAX_ON_WINDOWS = 61
 
@@ -22,8 +24,8 @@ class NoWorkers(Exception):
     """No process can be started here."""
 
 
-def _python() -> str:
-    """The interpreter. Inside QGIS, sys.executable is QGIS itself, or whichever Python is first on the PATH."""
+def interpreter() -> str:
+    """Inside QGIS, sys.executable is QGIS itself, or whichever Python is first on the PATH."""
     program, prefix = Path(sys.executable or "qgis"), Path(sys.exec_prefix)
     folders = [prefix / "bin", prefix / "Scripts", prefix]
     if program.parent in folders and program.name.lower().startswith("python"):
@@ -39,6 +41,11 @@ def _python() -> str:
 def _ready(module: str) -> None:
     """A worker that can run this has the package and its dependencies."""
     importlib.import_module(module)
+
+
+def _begin(package_folders: list[str]) -> None:
+    own_packages.use(package_folders)
+    _follow_parent()
 
 
 def _follow_parent() -> None:
@@ -57,9 +64,9 @@ def local_pool(workers: int, module: str) -> Iterator[tuple[Executor, int]]:
     """Yield the executor and its size, once `module` is loaded. Forking Qt's threads is unsafe, so they are spawned."""
     workers = min(workers, _MAX_ON_WINDOWS) if sys.platform == "win32" else workers
     context = multiprocessing.get_context("spawn")
-    context.set_executable(_python())
+    context.set_executable(interpreter())
     before = set(multiprocessing.active_children())
-    pool = ProcessPoolExecutor(workers, context, _follow_parent)
+    pool = ProcessPoolExecutor(workers, context, _begin, (own_packages.folders_in_use(),))
     # Hidden while the workers start, or each would run the user's script again.
     main, sys.modules["__main__"] = sys.modules["__main__"], types.ModuleType("__main__")
     try:

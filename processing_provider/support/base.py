@@ -21,7 +21,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QIcon
 
-from ...algorithms.base.error_messages import explain
+from ...algorithms.base.error_messages import check_packages, explain
 from ...algorithms.base.errors import PlumeworksError
 from ...algorithms.base.files_read import tracking
 from .checks import check_outputs, check_spelling, check_values
@@ -106,6 +106,7 @@ class Algorithm(QgsProcessingAlgorithm):
     def processAlgorithm(self, parameters: Any, context: QgsProcessingContext, feedback: Any) -> dict[str, Any]:
         run = Run(self, parameters, context, feedback or QgsProcessingFeedback())
         try:
+            check_packages()
             check_spelling(run)
             check_outputs(run)
             with tracking():

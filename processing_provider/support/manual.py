@@ -12,6 +12,7 @@ from qgis.PyQt.QtGui import QGuiApplication, QTextDocument
 
 from ...algorithms.base.errors import OutputError
 from ...algorithms.formats.outputs.atomic import write_text
+from .profile import own_folder
 
 _ROOT = Path(__file__).parents[2]
 _DOCS = _ROOT / "docs"
@@ -44,7 +45,7 @@ def _pages() -> dict[str, str]:
 
 
 def _built() -> Path:
-    folder = Path(QgsApplication.qgisSettingsDirPath()) / "plumeworks" / "manual"
+    folder = own_folder() / "manual"
     shipped, stamp = str(max(page.stat().st_mtime_ns for page in _DOCS.iterdir())), folder / "built"
     if not (stamp.exists() and stamp.read_text() == shipped):
         folder.mkdir(parents=True, exist_ok=True)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
@@ -13,6 +12,7 @@ from qgis.PyQt.QtNetwork import QNetworkProxy, QNetworkProxyQuery, QNetworkReque
 from ...algorithms.base.errors import InputError
 from ...algorithms.base.network import Network
 from .parameters import described
+from .profile import own_folder
 
 
 def network_for(url: str) -> Network:
@@ -27,7 +27,7 @@ def network_for(url: str) -> Network:
         address = f"http://{login}{proxy.hostName()}:{proxy.port()}"
     elif proxy.type() != kinds.DefaultProxy:
         raise InputError("QGIS's proxy is not an HTTP proxy, which Plumeworks needs. Use local files.")
-    return Network(address, str(Path(QgsApplication.qgisSettingsDirPath()) / "plumeworks" / "cache"))
+    return Network(address, str(own_folder() / "cache"))
 
 
 def login_parameter(help: str) -> Any:

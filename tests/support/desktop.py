@@ -143,14 +143,14 @@ def run_scenarios(scenarios, before):
     drive(play)
 
 
-def drive(script):
+def drive(script, driver=Driver):
     """Run `script(driver)` once QGIS is up, write what it returns or raises to $RESULT, and leave."""
 
     def start():
         errors = []
         sys.excepthook = lambda *error: errors.append("".join(traceback.format_exception(*error)))
         try:
-            outcome = {"value": script(Driver())}
+            outcome = {"value": script(driver())}
         except BaseException:
             outcome = {}
             errors.append(traceback.format_exc())

@@ -4,6 +4,8 @@ import json
 import os
 import shutil
 import subprocess
+import sys
+from pathlib import Path
 
 _SETTINGS = r"""
 [PythonPlugins]
@@ -23,6 +25,16 @@ downloadMissingFonts=false
 [plugin-manager]
 automatically-check-for-updates=false
 """
+
+
+def python_without(folder, *prefixes):
+    """The environment of a QGIS whose Python never had these packages: links to the system's, less them."""
+    system, version = Path(sys.base_prefix), f"python3.{sys.version_info.minor}"
+    kept = [path for path in (system / "lib/python3/dist-packages").iterdir() if not path.name.startswith(prefixes)]
+    for path in (*kept, system / "lib" / version, system / "bin" / version, system / "share"):
+        (link := folder / path.relative_to(system)).parent.mkdir(parents=True, exist_ok=True)
+        link.symlink_to(path)
+    return {"PYTHONHOME": str(folder), "PYTHONNOUSERSITE": "1"}
 
 
 class Profile:
@@ -60,3 +72,12 @@ class Profile:
         """Run a script in the real QGIS desktop under Xvfb."""
         environment = {name: str(value) for name, value in (self.environment | environment).items()}
         return self.call(self.desktop_command(script, size), env=environment, timeout=seconds)
+
+    def drive(self, script, scenario, **environment):
+        """Play one function of a script that ends in `drive`, and return its value."""
+        result, tests = self.folder / f"{scenario}.json", Path(__file__).parents[1]
+        done = self.desktop(script, RESULT=result, SCENARIO=scenario, TESTS=tests, **environment)
+        assert result.exists(), done.stderr
+        outcome = json.loads(result.read_text())
+        assert outcome["errors"] == [], "".join(outcome["errors"])
+        return outcome["value"]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import partial
 from typing import TYPE_CHECKING, Callable
 
-from .worker import Worker
+from ..worker import Worker
 
 if TYPE_CHECKING:
     from ...algorithms.base.plume import Plume

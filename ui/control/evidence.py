@@ -17,10 +17,10 @@ from ..panels.widgets import quietly
 from ..review.assets import nearest_asset
 from ..review.ledger import Ledger
 from ..wiring import Wiring
+from ..worker import Worker
 from .navigation import Navigation
 from .scene_choice import SceneChoice
 from .workbench import Workbench
-from .worker import Worker
 
 if TYPE_CHECKING:
     from ..dock import PlumeworksDock

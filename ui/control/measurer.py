@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import Callable
 
 from ...algorithms.workflows.plumes.preview import Preview, Request, preview
-from .worker import Worker
+from ..worker import Worker
 
 
 class Measurer:

@@ -11,8 +11,8 @@ from ...algorithms.workflows.review.scenes import KnownScene
 from ...algorithms.workflows.review.work import Work
 from ..panels.wind_panel import WindPanel
 from ..review.notebook import Notebook
+from ..worker import Worker
 from .wind_lookup import WindLookup
-from .worker import Worker
 
 
 def _whence(wind: Wind) -> str:

@@ -104,7 +104,8 @@ def retrieve(
         With the cause and the remedy.
     """
     references = [reference] if isinstance(reference, (str, os.PathLike)) else reference or ()
-    result = retrieve_product(os.fspath(path), output, [*map(os.fspath, references)], extent, options, progress)
+    others = [os.fspath(other) for other in references]
+    result = retrieve_product(os.fspath(path), output, others, extent, options, progress)
     for remark in result.remarks:
         _LOG.warning(remark)
     return Path(output)

@@ -7,7 +7,7 @@ from typing import Any, Callable
 
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from ...algorithms.base.error_messages import explain
+from ..algorithms.base.error_messages import explain
 
 
 class Worker(QObject):

@@ -1,0 +1,1 @@
+"""Installing the Python packages that QGIS lacks, when the user asks."""
