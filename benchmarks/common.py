@@ -23,9 +23,9 @@ missed: list[str] = []
 _START_S, _STOLEN_S = time.perf_counter(), _stolen_s()
 
 
-def interleaved(calls: dict[str, Callable[[], Any]], rounds: int) -> dict[str, float]:
+def interleaved(calls: dict[Any, Callable[[], Any]], rounds: int) -> dict[Any, float]:
     """Median seconds of each call. Taking turns spreads any other load over all of them."""
-    times: dict[str, list[float]] = {name: [] for name in calls}
+    times: dict[Any, list[float]] = {name: [] for name in calls}
     for _ in range(rounds):
         for name, call in calls.items():
             start = time.perf_counter()

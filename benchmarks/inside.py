@@ -59,7 +59,7 @@ def plumes(folder: Path) -> Iterator[Job]:
     yield "simulate", {"ORIGIN": scenes.POINT, "PIXEL_SIZE": 5, "OUTPUT": folder / "simulated.tif", **wind}
     for detector in ("wavelet", "mask"):
         yield "simulatepod", {"DETECTOR": detector, "TRIALS": 60, "OUTPUT": folder / "model.json", **scene}
-    yield "mappod", {"MODEL": folder / "model.json", "OUTPUT": folder / "q90.tif", **scene, **wind}
+    yield "mappod", {"PRESET": "ghgsat", "OUTPUT": folder / "q90.tif", **scene, **wind}
 
 
 def statistics(folder: Path) -> Iterator[Job]:

@@ -75,17 +75,19 @@ def dock_update(path: Path, method: str) -> None:
 def main(folder: Path, qgis: Host) -> None:
     import rate  # QGIS finds the two functions above by this name
 
-    def milliseconds(job: Callable[..., Any], rounds: int) -> dict[str, float]:
-        calls = {method: partial(qgis.call, job, path, method) for method in METHODS}
-        return {method: 1e3 * seconds for method, seconds in interleaved(calls, rounds).items()}
+    def milliseconds(job: Callable[..., Any], rounds: int, *paths: Path) -> dict[Any, float]:
+        calls = {(path, method): partial(qgis.call, job, path, method) for path in paths for method in METHODS}
+        return {case: 1e3 * seconds for case, seconds in interleaved(calls, rounds).items()}
 
-    for pixel_m, kg_h, sigma, limit_ms, rounds in ((30, 2000, 160, 60, 25), (3.7, 10_000, 1000, 400, 5)):
-        for name, side in (("small", 0), ("10,000²", 10_000)):
-            values = write(path := folder / "scene.tif", pixel_m, side, kg_h, sigma)
-            for method, taken in milliseconds(rate.rate_of, rounds).items():
-                show(f"{pixel_m} m, {name} scene, {method} ({rate_of(path, method):.0f} kg/h)", taken, "ms", limit_ms)
+    small, large = folder / "small.tif", folder / "10,000².tif"
+    for pixel_m, kg_h, sigma, limit_ms, rounds in ((30, 2000, 160, 60, 25), (3.7, 10_000, 1000, 400, 7)):
+        values = write(small, pixel_m, 0, kg_h, sigma)
+        write(large, pixel_m, 10_000, kg_h, sigma)
+        for (path, method), taken in milliseconds(rate.rate_of, rounds, small, large).items():
+            show(f"{pixel_m} m, {path.stem} scene, {method} ({rate_of(path, method):.0f} kg/h)", taken, "ms", limit_ms)
         if pixel_m == 30:
-            show("30 m, the dock's update, slowest", max(milliseconds(rate.dock_update, rounds).values()), "ms", 150)
+            slowest = max(milliseconds(rate.dock_update, rounds, large).values())
+            show("30 m, the dock's update, slowest", slowest, "ms", 150)
         wedges(values, pixel_m, rounds if pixel_m == 30 else 1)
 
 

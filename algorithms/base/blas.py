@@ -9,6 +9,7 @@ from __future__ import annotations
 import ctypes
 import math
 import sys
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -65,8 +66,8 @@ def is_displaced() -> bool:
 
 
 def _laid_out(stack: np.ndarray) -> tuple[np.ndarray, int, int]:
-    """The stack in a form that BLAS can read, whether it is transposed there, and its leading dimension."""
-    (rows, columns), (row_step, column_step), size = stack.shape[1:], stack.strides[1:], stack.itemsize
+    """The matrix or stack in a form that BLAS can read, whether it is transposed there, and its leading dimension."""
+    (rows, columns), (row_step, column_step), size = stack.shape[-2:], stack.strides[-2:], stack.itemsize
     if stack.flags.aligned and max(row_step, column_step) < 2**31:
         if column_step == size and row_step >= columns * size and not row_step % size:
             return stack, _AS_IS, row_step // size
@@ -75,31 +76,32 @@ def _laid_out(stack: np.ndarray) -> tuple[np.ndarray, int, int]:
     return np.array(stack, order="C"), _AS_IS, columns
 
 
-def _addresses(stack: np.ndarray, count: int) -> list[int]:
-    start, step = stack.ctypes.data, stack.strides[0] if len(stack) > 1 else 0
-    return [start + step * number for number in range(count)]
+def _addresses(stack: np.ndarray, count: int) -> Sequence[int]:
+    start = stack.ctypes.data
+    step = stack.strides[0] if count > 1 and len(stack) > 1 and stack.ndim > 2 else 0
+    return range(start, start + count * step, step) if step else [start] * count
 
 
 def product(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     """`a @ b`, for matrices or stacks of them. Use it wherever such a product takes noticeable time."""
-    routines = _displaced().get(np.result_type(a, b))
+    kind = np.promote_types(a.dtype, b.dtype)
+    routines = _displaced().get(kind)
     usual = 2 <= a.ndim <= 3 and 2 <= b.ndim <= 3 and a.shape[-1] == b.shape[-2] and a.size and b.size
     if not (routines and usual) or a.shape[-2] * a.shape[-1] * b.shape[-1] < _WORTH_A_CALL:
         return a @ b
-    stacked, kind = np.broadcast_shapes(a.shape[:-2], b.shape[:-2]), np.result_type(a, b)
-    left, left_way, left_step = _laid_out(a.astype(kind, copy=False)[(None,) * (3 - a.ndim)])
-    right, right_way, right_step = _laid_out(b.astype(kind, copy=False)[(None,) * (3 - b.ndim)])
-    (m, k), n = left.shape[1:], right.shape[2]
-    result = np.zeros((max(len(left), len(right)), m, n), kind)
-    lefts, rights, results = (_addresses(stack, len(result)) for stack in (left, right, result))
+    stacked = np.broadcast_shapes(a.shape[:-2], b.shape[:-2]) if a.ndim + b.ndim > 4 else ()
+    left, left_way, left_step = _laid_out(a.astype(kind, copy=False))
+    right, right_way, right_step = _laid_out(b.astype(kind, copy=False))
+    (m, k), n, count = left.shape[-2:], right.shape[-1], math.prod(stacked)
+    result = np.empty((*stacked, m, n), kind)
+    lefts, rights, results = _addresses(left, count), _addresses(right, count), _addresses(result, count)
     if lefts == rights and (m, left_step) == (n, right_step) and left_way != right_way:
         for x, out in zip(lefts, results):
             routines.syrk(_ROW_MAJOR, _UPPER, left_way, n, k, 1, x, left_step, 0, out, n)
-        result = np.where(np.tri(n, dtype=bool), result.swapaxes(1, 2), result)
-    else:
-        for x, y, out in zip(lefts, rights, results):
-            routines.gemm(_ROW_MAJOR, left_way, right_way, m, n, k, 1, x, left_step, y, right_step, 0, out, n)
-    return result.reshape(*stacked, m, n)
+        return np.where(np.tri(n, dtype=bool), result.swapaxes(-1, -2), result)
+    for x, y, out in zip(lefts, rights, results):
+        routines.gemm(_ROW_MAJOR, left_way, right_way, m, n, k, 1, x, left_step, y, right_step, 0, out, n)
+    return result
 
 
 def times_vectors(matrices: np.ndarray, vectors: np.ndarray) -> np.ndarray:
@@ -112,6 +114,6 @@ def times_vectors(matrices: np.ndarray, vectors: np.ndarray) -> np.ndarray:
     result = np.zeros(matrices.shape[:2], matrices.dtype)
     matrices, way, step = _laid_out(matrices)
     rows, columns = matrices.shape[1:] if way == _AS_IS else matrices.shape[:0:-1]
-    for a, x, out in zip(*(_addresses(stack, len(result)) for stack in (matrices, vectors, result))):
+    for a, x, out in zip(*(_addresses(stack, len(result)) for stack in (matrices, vectors[:, None], result[:, None]))):
         routines.gemv(_ROW_MAJOR, way, rows, columns, 1, a, step, x, 1, 0, out, 1)
     return result

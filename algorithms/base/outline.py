@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -23,16 +23,18 @@ class Outline:
 
     polygons: list[Any]
     crs: str
+    # The mask that it was traced from, and its grid. Filling a thousand polygons again is slow.
+    traced: tuple[np.ndarray, Grid] | None = field(default=None, compare=False, repr=False)
 
     @classmethod
     def of_mask(cls, mask: np.ndarray, grid: Grid) -> Outline | None:
         if not mask.any():
             return None
         box = bounding_box(mask)
-        inside = np.ascontiguousarray(mask[box])
+        inside, window = mask[box].copy(), grid.crop(box)
         # Four-connected parts make valid polygons; eight-connected ones would touch themselves.
-        shapes = features.shapes(inside.view(np.uint8), inside, 4, grid.crop(box).transform)
-        return cls([shape["coordinates"] for shape, _ in shapes], grid.crs.to_wkt())
+        shapes = features.shapes(inside.view(np.uint8), inside, 4, window.transform)
+        return cls([shape["coordinates"] for shape, _ in shapes], grid.crs.to_wkt(), (inside, window))
 
     @classmethod
     def of_geojson(cls, geometry: dict[str, Any], crs: str) -> Outline:
@@ -121,7 +123,22 @@ class Outline:
 
     def mask(self, grid: Grid) -> np.ndarray:
         """The pixels whose centres lie inside."""
-        parts = [{"type": "Polygon", "coordinates": polygon} for polygon in self.on(grid).polygons]
+        outline = self.on(grid)
+        if outline.traced and (box := _box_of(outline.traced[1], grid)):
+            mask = np.zeros(grid.shape, bool)
+            mask[box] = outline.traced[0]
+            return mask
+        parts = [{"type": "Polygon", "coordinates": polygon} for polygon in outline.polygons]
         if not parts:
             return np.zeros(grid.shape, bool)
         return features.rasterize(parts, grid.shape, transform=grid.transform, dtype="uint8").view(bool)
+
+
+def _box_of(window: Grid, grid: Grid) -> Box | None:
+    """Where a window lies in a grid, if all its pixels are the grid's."""
+    within = ~grid.transform * window.transform
+    col, row = round(within.c), round(within.f)
+    inside = 0 <= col <= grid.width - window.width and 0 <= row <= grid.height - window.height
+    if inside and np.allclose(within[:6], (1, 0, col, 0, 1, row), rtol=0, atol=1e-6):
+        return slice(row, row + window.height), slice(col, col + window.width)
+    return None

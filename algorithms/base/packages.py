@@ -27,12 +27,12 @@ class Package:
 
 
 PACKAGES = (
-    Package("numpy", "numpy", "1.22"),
-    Package("scipy", "scipy", "1.8"),
+    Package("numpy", "numpy", "1.20"),
+    Package("scipy", "scipy", "1.5"),
     Package("rasterio", "rasterio", "1.3"),
-    Package("pyproj", "pyproj", "3.3"),
+    Package("pyproj", "pyproj", "3.2"),
     Package("scikit-image", "skimage", "0.19", "the WorldView-3 mask and reference dates", in_osgeo4w=False),
-    Package("matplotlib", "matplotlib", "3.5", "reports"),
+    Package("matplotlib", "matplotlib", "3.3", "reports"),
     Package("h5py", "h5py", "3.6", "EMIT, PRISMA and netCDF files"),
     Package("defusedxml", "defusedxml", "0.7", "Sentinel-2, EnMAP and WorldView-3 metadata"),
     Package("openpyxl", "openpyxl", "3.0", "xlsx tables", usual=False),

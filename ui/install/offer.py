@@ -21,8 +21,8 @@ if TYPE_CHECKING:
 
 def _line(lack: Lack) -> str:
     if not lack.installable:
-        return package_advice(lack)
-    return f"{lack.package.name} {lack.state}. It is for {lack.package.purpose or 'everything'}."
+        return f"• {package_advice(lack)}"
+    return f"• {lack.package.name} {lack.state}. Needed for {lack.package.purpose or 'everything'}."
 
 
 class Offer(QObject):
@@ -47,7 +47,7 @@ class Offer(QObject):
         self._on_top |= essential or (any(lack.package.usual for lack in lacks) and not self._put_off)
         self._dock.place_packages(self._on_top)
         self._dock.packages.present(
-            "\n".join(["Python packages", *map(_line, lacks)]) if lacks else "",
+            "\n".join(["These Python packages are lacking:", *map(_line, lacks)]) if lacks else "",
             self._status,
             installable=any(lack.installable for lack in lacks),
             busy=self._running is not None,
@@ -71,12 +71,12 @@ class Offer(QObject):
         # Only pip knows its index, so this is QGIS's proxy for any secure address.
         self._running = Installation(packages, packages_folder(), network_for("https:").proxy, self._said.emit)
         loaded = any(sys.modules.get(package.module) for package in packages)
-        self._worker.submit(self._running.run, lambda chosen: self._done(chosen, loaded), self._failed)
+        self._worker.submit(self._running.run, lambda named: self._done(named, loaded), self._failed)
         self._tell("Starting pip…")
 
-    def _done(self, chosen: list[str], needs_restart: bool) -> None:
+    def _done(self, named: str, needs_restart: bool) -> None:
         self._running, self._awaits_restart = None, needs_restart
-        said = f"Installed {', '.join(chosen).replace('==', ' ')}."
+        said = f"Installed {named}."
         if needs_restart:
             # Half of an old package and half of a new one would be worse than either.
             self._tell(f"{said} Restart QGIS to use them.")

@@ -63,8 +63,8 @@ class Installation:
     def stop(self) -> None:
         self._stopped.set()
 
-    def run(self) -> list[str]:
-        """Return what was installed, as name==version."""
+    def run(self) -> str:
+        """Return the names and versions of those that were asked for and are now installed."""
         shelf = shelf_in(self._root)
         try:
             shelf.mkdir(parents=True, exist_ok=True)
@@ -73,8 +73,10 @@ class Installation:
                 self._find_pip(work)
                 self._say("Choosing versions that suit this QGIS…")
                 chosen = self._choose(work)
-                self._say(f"Installing {', '.join(chosen).replace('==', ' ')}…")
-                self._python("pip could not install them", *_INSTALL, *_into(work / "site"), *chosen)
+                named = ", ".join(f"{package.name} {chosen[package.name]}" for package in self._packages)
+                self._say(f"Installing {named}…")
+                pins = [f"{name}=={version}" for name, version in chosen.items()]
+                self._python("pip could not install them", *_INSTALL, *_into(work / "site"), *pins)
                 self._path.insert(0, str(work / "site"))
                 modules = ", ".join(package.module for package in self._packages)
                 self._python("They do not load in this Python", "-c", f"import {modules}")
@@ -82,7 +84,7 @@ class Installation:
                 (work / "site").rename(shelf / f"{last + 1:03d}")
         except OSError as error:
             raise PlumeworksError(f"{error.strerror or error}: {error.filename or shelf}.") from error
-        return chosen
+        return named
 
     def _find_pip(self, work: Path) -> None:
         self._path += _pip_wheels()
@@ -92,7 +94,7 @@ class Installation:
             self._python("A newer pip could not be fetched", *_INSTALL, *_into(work / "pip"), "pip>=22.2")
             self._path.insert(0, str(work / "pip"))
 
-    def _choose(self, work: Path) -> list[str]:
+    def _choose(self, work: Path) -> dict[str, str]:
         try:
             return self._resolve(work)
         except _Conflict:
@@ -103,7 +105,7 @@ class Installation:
             self._packages = usual
             return self._resolve(work)
 
-    def _resolve(self, work: Path) -> list[str]:
+    def _resolve(self, work: Path) -> dict[str, str]:
         wanted, present = {one.name: f"{one.name}>={one.least}" for one in self._packages}, _present()
         any_version = {"pip", *_UNUSED_BY_STAC} & present.keys()
         kept = {name: version for name, version in present.items() if name not in {*wanted, *any_version}}
@@ -117,7 +119,7 @@ class Installation:
         if replaced := sorted(added.keys() & {*kept, "numpy", "scipy"} - wanted.keys()):
             raise _Conflict(f"They would replace the {' and '.join(replaced)} that QGIS has.")
         # One that pip is content with, though it does not load, gets a new copy.
-        return [f"{name}=={(present | added)[name]}" for name in {**wanted, **added} if name not in any_version]
+        return {name: (present | added)[name] for name in {**wanted, **added} if name not in any_version}
 
     def _python(self, failure: str, *arguments: str) -> str:
         try:

@@ -16,7 +16,7 @@ class PackagePanel(QFrame):
         self.stop = button("stopInstall", "Stop", "Stop, and install nothing")
         self.later = button("installLater", "Later", "Move this to the Options tab")
         self._busy = narrow(QProgressBar(maximum=0))
-        self.setLayout(column(self.missing, row(self.install, self.later, self._busy, self.stop, None), self.status))
+        self.setLayout(column(self.missing, self.status, row(self.install, self.later, self._busy, self.stop, None)))
         self.layout().setContentsMargins(6, 6, 6, 6)
         self.hide()
 

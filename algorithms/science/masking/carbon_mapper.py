@@ -41,8 +41,11 @@ def _wedge_sums(search: Search, count: int, rows: slice) -> np.ndarray:
     east, north = (offset[rows][usable] for offset in search.offsets_m)
     # The small turn keeps a pixel on a wedge's border on one side of it, whatever the rounding.
     turns = np.arctan2(east, north) / np.float32(2 * np.pi) + np.float32(1 + 1e-6)
-    wedge, values = (turns * count).astype(np.intp), _levelled(search)[rows][usable].astype(float)
-    return np.array([np.bincount(wedge, weights, 2 * count) for weights in (None, values, values**2)])
+    wedge, values = (turns * count).astype(np.int32), _levelled(search)[rows][usable].astype(float)
+    # A row crosses few wedges, so its runs are summed first.
+    starts = np.flatnonzero(np.concatenate([[True], wedge[1:] != wedge[:-1]])[: wedge.size])
+    runs = np.diff(starts, append=wedge.size), np.add.reduceat(values, starts), np.add.reduceat(values**2, starts)
+    return np.array([np.bincount(wedge[starts], sums, 2 * count) for sums in runs])
 
 
 def wedge_thresholds(search: Search) -> np.ndarray:

@@ -27,7 +27,7 @@ def log_likelihood(link: str, margin: np.ndarray) -> tuple[np.ndarray, np.ndarra
     """ln F, its derivative, and minus its second derivative."""
     if link == "loglogistic":
         miss = special.expit(-margin)
-        return special.log_expit(margin), miss, miss * (1 - miss)
+        return -np.logaddexp(0, -margin), miss, miss * (1 - miss)
     log_f = special.log_ndtr(margin)
     slope = np.exp(-0.5 * margin**2 - log_f) / math.sqrt(2 * math.pi)
     return log_f, slope, slope * (slope + margin)

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr
 
+from ...base.blas import product
 from ...base.units import SECONDS_PER_HOUR
 
 __all__ = ["Puffs", "release", "render_kg"]
@@ -78,4 +79,4 @@ def render_kg(
         np.diff(ndtr((np.arange(size + 1) - centre[:, None]) / width[:, None]))
         for size, centre, width in zip(shape[::-1], centres, widths)
     )
-    return (rows.T * puffs.mass_kg) @ cols
+    return product(rows.T * puffs.mass_kg, cols)

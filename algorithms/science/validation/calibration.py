@@ -65,6 +65,5 @@ def fit_effective_wind(wind_m_s: np.ndarray, true_ueff_m_s: np.ndarray) -> WindF
         for m in (misses, misses / np.maximum(true_ueff_m_s - misses, 0.1 * true_ueff_m_s))
     )
     fitted = Calibration(float(line.slope), float(line.intercept), scatter_m_s=scatter, relative_scatter=relative)
-    return WindFit(
-        wind_m_s, true_ueff_m_s, true_ueff_m_s - misses, fitted, line.stderr, line.intercept_stderr, line.rvalue**2
-    )
+    intercept_sd = line.stderr * np.sqrt(np.mean(wind_m_s**2))
+    return WindFit(wind_m_s, true_ueff_m_s, true_ueff_m_s - misses, fitted, line.stderr, intercept_sd, line.rvalue**2)

@@ -69,7 +69,8 @@ def panels(count: int, width: float = 9.6, height: float = 3.3) -> tuple[Any, li
     figure = Figure((width, height), constrained_layout=True)
     axes = list(figure.subplots(1, count, squeeze=False)[0])
     for one in axes:
-        one.spines[["top", "right"]].set_visible(False)
+        for side in ("top", "right"):
+            one.spines[side].set_visible(False)
         one.tick_params(labelsize=9)
     return figure, axes
 

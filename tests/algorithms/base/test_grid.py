@@ -12,6 +12,7 @@ from scipy import ndimage
 from plumeworks.algorithms.base.grid import WGS84, Grid
 from plumeworks.algorithms.base.outline import Outline
 from plumeworks.algorithms.science.morphology import dilate, dilate_cross
+from support import scenes
 
 MASKS = arrays(bool, (9, 12))
 
@@ -42,7 +43,17 @@ def test_an_outline_rasterizes_back_to_its_mask_from_any_crs(grid, mask):
     assert (outline is None) == (not mask.any())
     if outline:
         assert np.array_equal(outline.mask(grid), mask)
+        assert np.array_equal(Outline(outline.polygons, outline.crs).mask(grid), mask)
         assert np.array_equal(outline.to(WGS84).mask(grid), mask)
+
+
+@pytest.mark.parametrize(("col", "row", "scale"), [(-3, 1, 1), (6, 0, 1), (0.7, 0, 1), (0, 0, 0.5)])
+def test_a_traced_outline_fills_another_grid_as_its_polygons_do(col, row, scale):
+    mask = np.pad(np.random.default_rng(0).random((9, 12)) > 0.4, 4)
+    grid = scenes.in_memory(mask * 1.0).grid
+    other = scenes.in_memory(mask * 1.0, grid.transform * Affine(scale, 0, col, 0, scale, row)).grid
+    outline = Outline.of_mask(mask, grid)
+    assert np.array_equal(outline.mask(other), Outline(outline.polygons, outline.crs).mask(other))
 
 
 @given(MASKS, st.integers(1, 4))

@@ -49,7 +49,8 @@ def blatant_scores(
     """
     # Of about one, so that no unit of radiance overflows a float32.
     scale = (mean != 0) * 1.0 if logarithmic else mean / np.maximum(np.abs(mean).max(axis=1, keepdims=True), 1e-300)
-    continuum = np.linalg.qr(scale[..., None] * np.vander(np.linspace(-1, 1, mean.shape[1]), 4))[0]
+    curves = scale[..., None] * np.vander(np.linspace(-1, 1, mean.shape[1]), 4)
+    continuum = np.linalg.svd(curves, full_matrices=False)[0]
     target = (absorption * scale)[..., None]
     weights = target - continuum @ (continuum.swapaxes(1, 2) @ target)
     depth = times_vectors(x, weights[..., 0])

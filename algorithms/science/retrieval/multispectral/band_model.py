@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ....base.blas import product
 from ....base.errors import InputError
 from ...background.noise import level_and_scatter, standing_out
 from ..absorption import Curve
@@ -48,7 +49,7 @@ def _least_squares(pixels: np.ndarray, with_intercept: bool) -> BandModel:
         )
     centre = pixels.mean(axis=1)
     centred = pixels - centre[:, None] if with_intercept else pixels
-    moments = centred @ centred.T
+    moments = product(centred, centred.T)
     weights = np.linalg.lstsq(moments[:-1, :-1], moments[:-1, -1], rcond=1e-12)[0]
     intercept = centre[-1] - weights @ centre[:-1] if with_intercept else 0.0
     return BandModel(weights, float(intercept), weights * centre[:-1] / centre[-1])
