@@ -83,7 +83,7 @@ def main(folder: Path, qgis: Host, python: Host) -> None:
     for name, given in (job for kind in (retrievals, plumes, statistics) for job in kind(folder)):
         if name in (sys.argv[1:] or [name]):
             # The first round loads packages. The median of paired ratios is proof against a busy host's swings.
-            times = np.array([[host.run(name, **given).seconds for host in (qgis, python)] for _ in range(6)])[1:]
+            times = np.array([[host.run(name, **given).seconds for host in (qgis, python)] for _ in range(8)])[1:]
             what = f"{name} {given.get('DETECTOR') or given.get('METHOD', '')}".strip()
             show(
                 f"{what}: in QGIS, over the {np.median(times[:, 1]):.2f} s outside",

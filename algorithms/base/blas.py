@@ -11,7 +11,7 @@ import math
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
@@ -21,26 +21,23 @@ __all__ = ["is_displaced", "product", "times_vectors"]
 _ROW_MAJOR, _AS_IS, _TRANSPOSED, _UPPER = 101, 111, 112, 121
 # With fewer multiplications, a call through ctypes costs more than it saves.
 _WORTH_A_CALL = 4000
-_WORTH_A_VECTOR_CALL = 30_000  # where einsum is the other way
 
 
 @dataclass(frozen=True)
 class _Routines:
     gemm: Any
-    gemv: Any
     syrk: Any
 
 
 def _routines_of(library: ctypes.CDLL, letter: str, number: Any) -> _Routines:
-    gemm, gemv, syrk = (library[f"cblas_{letter}{name}"] for name in ("gemm", "gemv", "syrk"))
+    gemm, syrk = library[f"cblas_{letter}gemm"], library[f"cblas_{letter}syrk"]
     # A whole word suits a BLAS with 32-bit integers and one with 64-bit integers alike.
     whole = ctypes.c_ssize_t
     matrix: list[Any] = [ctypes.c_void_p, whole]
     gemm.argtypes = [*[whole] * 6, number, *matrix, *matrix, number, *matrix]
-    gemv.argtypes = [*[whole] * 4, number, *matrix, *matrix, number, *matrix]
     syrk.argtypes = [*[whole] * 5, number, *matrix, number, *matrix]
-    gemm.restype = gemv.restype = syrk.restype = None
-    return _Routines(gemm, gemv, syrk)
+    gemm.restype = syrk.restype = None
+    return _Routines(gemm, syrk)
 
 
 @cache
@@ -82,6 +79,11 @@ def _addresses(stack: np.ndarray, count: int) -> Sequence[int]:
     return range(start, start + count * step, step) if step else [start] * count
 
 
+@lru_cache(16)
+def _lower_triangle(size: int) -> np.ndarray:
+    return np.tri(size, dtype=bool)
+
+
 def product(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     """`a @ b`, for matrices or stacks of them. Use it wherever such a product takes noticeable time."""
     kind = np.promote_types(a.dtype, b.dtype)
@@ -98,7 +100,7 @@ def product(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     if lefts == rights and (m, left_step) == (n, right_step) and left_way != right_way:
         for x, out in zip(lefts, results):
             routines.syrk(_ROW_MAJOR, _UPPER, left_way, n, k, 1, x, left_step, 0, out, n)
-        return np.where(np.tri(n, dtype=bool), result.swapaxes(-1, -2), result)
+        return np.where(_lower_triangle(n), result.swapaxes(-1, -2), result)
     for x, y, out in zip(lefts, rights, results):
         routines.gemm(_ROW_MAJOR, left_way, right_way, m, n, k, 1, x, left_step, y, right_step, 0, out, n)
     return result
@@ -106,14 +108,6 @@ def product(a: np.ndarray, b: np.ndarray) -> np.ndarray:
 
 def times_vectors(matrices: np.ndarray, vectors: np.ndarray) -> np.ndarray:
     """Each matrix of (G, M, K) times its own vector of (G, K), as (G, M) in the matrices' precision."""
-    vectors, routines = np.ascontiguousarray(vectors, matrices.dtype), _displaced().get(matrices.dtype)
-    if not routines:
-        return (matrices @ vectors[..., None])[..., 0]
-    if vectors.shape != matrices.shape[::2] or math.prod(matrices.shape[1:]) < _WORTH_A_VECTOR_CALL:
-        return np.einsum("gmk,gk->gm", matrices, vectors)
-    result = np.zeros(matrices.shape[:2], matrices.dtype)
-    matrices, way, step = _laid_out(matrices)
-    rows, columns = matrices.shape[1:] if way == _AS_IS else matrices.shape[:0:-1]
-    for a, x, out in zip(*(_addresses(stack, len(result)) for stack in (matrices, vectors[:, None], result[:, None]))):
-        routines.gemv(_ROW_MAJOR, way, rows, columns, 1, a, step, x, 1, 0, out, 1)
-    return result
+    vectors = np.ascontiguousarray(vectors, matrices.dtype)
+    # Here numpy's own loop beats a call through ctypes for each matrix.
+    return np.einsum("gmk,gk->gm", matrices, vectors) if is_displaced() else (matrices @ vectors[..., None])[..., 0]
