@@ -107,7 +107,14 @@ def product(a: np.ndarray, b: np.ndarray) -> np.ndarray:
 
 
 def times_vectors(matrices: np.ndarray, vectors: np.ndarray) -> np.ndarray:
-    """Each matrix of (G, M, K) times its own vector of (G, K), as (G, M) in the matrices' precision."""
-    vectors = np.ascontiguousarray(vectors, matrices.dtype)
-    # Here numpy's own loop beats a call through ctypes for each matrix.
-    return np.einsum("gmk,gk->gm", matrices, vectors) if is_displaced() else (matrices @ vectors[..., None])[..., 0]
+    """Each matrix of (G, M, K) times its own vector of (G, K), as (G, M) in the matrices' precision.
+
+    Several sets of vectors, (J, G, K), give (J, G, M), and each matrix is fetched from memory once for all of them.
+    """
+    sets = np.ascontiguousarray(np.array(vectors, matrices.dtype, ndmin=3).swapaxes(0, 1))
+    if is_displaced():
+        # Here numpy's own loop beats a call through ctypes for each matrix.
+        result = np.einsum("gjmk,gjk->gjm", matrices[:, None], sets, order="C")
+    else:
+        result = (matrices[:, None] @ sets[..., None])[..., 0]
+    return result.swapaxes(0, 1) if np.ndim(vectors) == 3 else result[:, 0]

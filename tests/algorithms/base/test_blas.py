@@ -37,6 +37,8 @@ for kind in ("f4", "f8"):
         for matrices in (a, turned, a[:, :9]):
             vectors = rng.standard_normal(matrices.shape[::2])
             same(times_vectors(matrices, vectors), np.einsum("gmk,gk->gm", matrices, vectors), kind)
+            sets = np.array([vectors, -2 * vectors])
+            same(times_vectors(matrices, sets), np.einsum("gmk,jgk->jgm", matrices, sets), kind)
 try:
     product(np.ones((2, 70, 40)), np.ones((3, 40, 5)))
 except ValueError:

@@ -59,8 +59,12 @@ def _batch(
     image = len(segment.radiance), groups[0].serves.size
     live = np.array([group.live for group in groups])
     x = np.empty((len(groups), *image, live.shape[1]), np.float32)
-    for pixels, group in zip(x, groups):
-        pixels[:] = segment.radiance[:, group.columns]
+    source, target = segment.radiance, x
+    if source.dtype == x.dtype and source.flags.c_contiguous:
+        # A spectrum taken as one item is copied in half the time.
+        source, target = (spectra.view(f"V{x.strides[2]}") for spectra in (source, x))
+    for items, pixels, group in zip(target, x, groups):
+        items[:] = source[:, group.columns]
         if not group.live.all():
             pixels[..., ~group.live] = 0
     x = x.reshape(len(groups), -1, live.shape[1])

@@ -6,11 +6,13 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
+from scipy.linalg import lapack
 
 from ....base.blas import product, times_vectors
-from ..absorption import CURVE_PPM_M, Curve
+from ..absorption import CURVE_PPM_M
 from .column_groups import Batch, Estimate
-from .moments import moments
+from .inversion import invert_each
+from .moments import moments, sums_of, sums_without
 from .outliers import blatant_scores, standing_out
 
 __all__ = [
@@ -40,6 +42,7 @@ class Filter:
 
     mean: np.ndarray  # (G, B)
     covariance: np.ndarray  # (G, B, B)
+    factor: np.ndarray  # (G, B, B): its lower Cholesky factor
     live: np.ndarray  # (G, B): the bands in use
     weights: np.ndarray  # (G, B)
     sigma_ppm_m: np.ndarray  # (G,)
@@ -50,18 +53,24 @@ def unit_absorption(log_t: np.ndarray) -> np.ndarray:
     return log_t[..., np.searchsorted(CURVE_PPM_M, 1000), :] / 1000
 
 
-def _drop_copies(covariance: np.ndarray, live: np.ndarray) -> None:
+def _solve(factor: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    """C⁻¹ times (G, B, K), from C's factor. numpy would factor it again."""
+    return np.array([lapack.dpotrs(lower.T, right)[0] for lower, right in zip(factor, columns)])
+
+
+def _drop_copies(covariance: np.ndarray, factor: np.ndarray, live: np.ndarray) -> None:
     """Take out, in place, bands that others predict exactly, as when a provider has filled one in.
 
     Their difference has no noise and no methane, and the filter would stake everything on it.
     """
-    unexplained = np.einsum("gbb->gb", np.linalg.cholesky(covariance)) ** 2
+    unexplained = np.einsum("gbb->gb", factor) ** 2
     limits = _COPY * np.sort(unexplained * live, axis=1)[np.arange(len(live)), -(live.sum(axis=1) // 2) - 1]
     for group in np.flatnonzero((live & (unexplained < limits[:, None])).any(axis=1)):
         copies = 1 / np.diag(np.linalg.inv(covariance[group])) < limits[group]
         live[group] &= ~copies
         covariance[group] *= np.outer(~copies, ~copies)
         covariance[group, copies, copies] = 1
+        factor[group] = np.linalg.cholesky(covariance[group])
 
 
 def fit_filter(
@@ -87,36 +96,45 @@ def fit_filter(
     Filter
         With NaN weights for a group that has too few pixels.
     """
-    mean, covariance = moments(x, use)
+    return _filter_of(sums_of(x, use), absorption, shrinkage, logarithmic)
+
+
+def _filter_of(sums: np.ndarray, absorption: np.ndarray, shrinkage: float, logarithmic: bool) -> Filter:
+    count, mean, covariance = moments(sums)
     variance = np.einsum("gbb->gb", covariance)
     live = variance > 1e-14 * mean**2
     diagonal = np.where(live, variance + 1e-12 * (variance + mean**2), 1)
     covariance *= 1 - shrinkage
     variance[:] = diagonal
-    _drop_copies(covariance, live)
+    _drop_copies(covariance, factor := np.linalg.cholesky(covariance), live)
     target = live * (absorption if logarithmic else absorption * mean)
-    solved = np.linalg.solve(covariance, target[..., None])[..., 0]
+    solved = _solve(factor, target[..., None])[..., 0]
     gain = (solved * target).sum(axis=1)
-    gain[~(gain > 0) | (use.sum(axis=1) <= live.sum(axis=1))] = np.nan
-    return Filter(mean, covariance, live, solved / gain[:, None], gain**-0.5)
+    gain[~(gain > 0) | (count <= live.sum(axis=1))] = np.nan
+    return Filter(mean, covariance, factor, live, solved / gain[:, None], gain**-0.5)
+
+
+def _of_mean(weights: np.ndarray, fitted: Filter, kind: np.dtype) -> np.ndarray:
+    return (weights * fitted.mean).sum(axis=1, keepdims=True).astype(kind)
 
 
 def departure(x: np.ndarray, weights: np.ndarray, fitted: Filter) -> np.ndarray:
     """Each spectrum less its group's mean, times the group's weights."""
-    return times_vectors(x, weights) - (weights * fitted.mean).sum(axis=1, keepdims=True).astype(x.dtype)
+    return times_vectors(x, weights) - _of_mean(weights, fitted, x.dtype)
 
 
 def apply_filter(x: np.ndarray, fitted: Filter, absorption: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The classic enhancement and the sensitivity, which is 1 for a pixel as bright as the mean."""
-    return departure(x, fitted.weights, fitted), times_vectors(x, fitted.weights * absorption)
+    signal, sensitivity = times_vectors(x, np.array([fitted.weights, fitted.weights * absorption]))
+    return signal - _of_mean(fitted.weights, fitted, x.dtype), sensitivity
 
 
 def refit(
     batch: Batch, x: np.ndarray, shrinkage: float, logarithmic: bool = False
 ) -> tuple[Filter, np.ndarray, np.ndarray]:
     """The filter without the pixels that stand out, since with them it learns to ignore the plume."""
-    absorption = unit_absorption(batch.log_t)
-    fitted = fit_filter(x, batch.use, absorption, shrinkage, logarithmic)
+    absorption, sums = unit_absorption(batch.log_t), sums_of(x, batch.use)
+    fitted = _filter_of(sums, absorption, shrinkage, logarithmic)
     alpha, sensitivity = apply_filter(x, fitted, absorption)
     left_out, active = np.zeros_like(batch.use), np.arange(len(x))
     for turn in range(_REFITS):
@@ -129,12 +147,13 @@ def refit(
         changed &= clear.sum(axis=1) > 2 * x.shape[2]
         if not changed.any():
             break
-        active, clear = active[changed], clear[changed]
+        active = active[changed]
         left_out[active] = outliers[changed]
-        better = fit_filter(spectra := x[active], clear, absorption[active], shrinkage, logarithmic)
+        rest = [sums_without(sums[g], x[g], batch.use[g], batch.use[g] & left_out[g]) for g in active]
+        better = _filter_of(np.array(rest), absorption[active], shrinkage, logarithmic)
         for name, value in vars(better).items():
             getattr(fitted, name)[active] = value
-        alpha[active], sensitivity[active] = apply_filter(spectra, better, absorption[active])
+        alpha[active], sensitivity[active] = apply_filter(x[active], better, absorption[active])
     return fitted, alpha, sensitivity
 
 
@@ -173,7 +192,7 @@ def spectral_misfit(
     shapes = scale[..., None] * np.concatenate(
         [1e5 * absorption[..., None], np.broadcast_to(smooth, (len(x), *smooth.shape))], axis=2
     )
-    solved = np.linalg.solve(fitted.covariance, shapes) if inverse is None else product(inverse, shapes)
+    solved = _solve(fitted.factor, shapes) if inverse is None else product(inverse, shapes)
     system = product(shapes.swapaxes(1, 2), solved)
     system += np.eye(system.shape[1]) * (1e-12 * np.einsum("gkk->g", system) + 1e-30)[:, None, None]
     first = np.broadcast_to(np.eye(system.shape[1], 1), (*system.shape[:2], 1))
@@ -185,10 +204,7 @@ def _inverted(
     signal: np.ndarray, response: np.ndarray, fitted: Filter, brightness: np.ndarray, misfit: np.ndarray
 ) -> Estimate:
     """Absorption saturates, so each group's signal goes back through that filter's own `response`."""
-    ppm_m, error = np.full((2, *signal.shape), np.nan, np.float32)
-    groups = np.flatnonzero(np.isfinite(fitted.sigma_ppm_m))
-    for group, curve in zip(groups, Curve.of_each(response[groups])):
-        ppm_m[group], error[group] = curve.invert(signal[group]), curve.gain(signal[group])
+    ppm_m, error = invert_each(signal, response)
     sigma = fitted.sigma_ppm_m[:, None].astype(np.float32)
     return Estimate(ppm_m, error * sigma, signal / sigma, brightness, misfit)
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ....base.blas import product
 
-__all__ = ["moments"]
+__all__ = ["moments", "sums_of", "sums_without"]
 
 _STRIP = 8
 
@@ -34,19 +34,35 @@ def _gram(x: np.ndarray) -> np.ndarray:
     return result
 
 
-def moments(x: np.ndarray, use: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The mean (G, B) and the covariance (G, B, B) of those spectra (G, N, B) that are in `use` (G, N).
+def sums_of(x: np.ndarray, use: np.ndarray) -> np.ndarray:
+    """Sums of products (G, B + 1, B + 1) over those spectra (G, N, B) that are in `use` (G, N).
 
-    The sums need float64, and then need no centring. One group at a time, its copy stays in the processor's cache.
+    A last band of ones brings the plain sums and the count along. They need float64, and then need no centring. One
+    group at a time, its copy stays in the processor's cache.
     """
     groups, pixels, bands = x.shape
-    sums, padded = np.empty((groups, bands + 1, bands + 1)), np.empty((pixels, bands + 1))
+    # BLAS is faster on an even number of columns.
+    sums, padded = np.empty((groups, bands + 1, bands + 1)), np.zeros((pixels, bands + 2 - bands % 2))
     for group, whole in enumerate(use.all(axis=1)):
-        # A band of ones brings the plain sums along.
         padded[:, :bands], padded[:, bands] = x[group], 1
         if not whole:
             padded[~use[group]] = 0
-        sums[group] = _gram(padded)
-    sums /= np.maximum(sums[:, -1:, -1:], 1)
-    mean = sums[:, -1, :-1]
-    return mean, sums[:, :-1, :-1] - mean[:, :, None] * mean[:, None, :]
+        sums[group] = _gram(padded)[: bands + 1, : bands + 1]
+    return sums
+
+
+def sums_without(sums: np.ndarray, x: np.ndarray, use: np.ndarray, left_out: np.ndarray) -> np.ndarray:
+    """One group's sums less some of the spectra (N, B) in them, which are usually few."""
+    removed = _gram(np.column_stack([x[left_out], np.ones(np.count_nonzero(left_out))]))
+    # Taking away a flare that outshines all the rest would leave rounding errors.
+    if (2 * removed.diagonal() > sums.diagonal()).any():
+        return sums_of(x[None], (use & ~left_out)[None])[0]
+    return sums - removed
+
+
+def moments(sums: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The count (G,), the mean (G, B) and the covariance (G, B, B)."""
+    count = sums[:, -1, -1]
+    means = sums / np.maximum(count, 1)[:, None, None]
+    mean = means[:, -1, :-1]
+    return count, mean, means[:, :-1, :-1] - mean[:, :, None] * mean[:, None, :]

@@ -50,12 +50,10 @@ def blatant_scores(
     # Of about one, so that no unit of radiance overflows a float32.
     scale = (mean != 0) * 1.0 if logarithmic else mean / np.maximum(np.abs(mean).max(axis=1, keepdims=True), 1e-300)
     curves = scale[..., None] * np.vander(np.linspace(-1, 1, mean.shape[1]), 4)
-    continuum = np.linalg.svd(curves, full_matrices=False)[0]
-    target = (absorption * scale)[..., None]
-    weights = target - continuum @ (continuum.swapaxes(1, 2) @ target)
-    depth = times_vectors(x, weights[..., 0])
+    target, across = (absorption * scale)[..., None], curves.swapaxes(1, 2)
+    weights = target - curves @ np.linalg.solve(across @ curves + 1e-12 * np.eye(4), across @ target)
+    depth, brightness = times_vectors(x, np.array([weights[..., 0], scale]))
     if not logarithmic:
-        brightness = times_vectors(x, scale)
         depth /= np.where(brightness > 0, brightness, 1)
     score = _scores(depth, use)
     return score * (score > _BLATANT)

@@ -71,7 +71,7 @@ class PixelScreen:
         typical = (live * self.spectrum) @ self.halves
         with np.errstate(invalid="ignore"):
             weights = self.halves.T[:, None] / np.where(typical > 0, typical, 1).T[..., None]
-            return np.array([times_vectors(x, half) for half in weights])
+            return times_vectors(x, weights)
 
     def codes(self, x: np.ndarray, sums: np.ndarray) -> np.ndarray:
         """Why each pixel is screened, as `Screened`; 0 for a usable one, and for one with a gap."""
