@@ -41,7 +41,7 @@ def main() -> None:
         "marshsi": lambda: AT_MF_select_window_alt(cube, absorption),
         "fastmag1c": lambda: fastmag1c.retrieve(cube, template=template, method="rmf", device="cpu"),
     }
-    times = interleaved(one_pass, 5)
+    times = interleaved(one_pass, 15)
     ours = times.pop("ours")
     for name, seconds in times.items():
         show(f"One pass, {name}", seconds, "s")

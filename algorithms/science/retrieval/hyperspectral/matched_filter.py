@@ -13,7 +13,7 @@ from ..absorption import CURVE_PPM_M
 from .column_groups import Batch, Estimate
 from .inversion import invert_each
 from .moments import moments, sums_of, sums_without
-from .outliers import blatant_scores, standing_out
+from .outliers import blatant_scores, depth_weights, standing_out
 
 __all__ = [
     "Filter",
@@ -123,10 +123,11 @@ def departure(x: np.ndarray, weights: np.ndarray, fitted: Filter) -> np.ndarray:
     return times_vectors(x, weights) - _of_mean(weights, fitted, x.dtype)
 
 
-def apply_filter(x: np.ndarray, fitted: Filter, absorption: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The classic enhancement and the sensitivity, which is 1 for a pixel as bright as the mean."""
-    signal, sensitivity = times_vectors(x, np.array([fitted.weights, fitted.weights * absorption]))
-    return signal - _of_mean(fitted.weights, fitted, x.dtype), sensitivity
+def apply_filter(x: np.ndarray, fitted: Filter, absorption: np.ndarray, *more: np.ndarray) -> np.ndarray:
+    """The classic enhancement, the sensitivity (1 for a pixel as bright as the mean), and x times any more weights."""
+    applied = times_vectors(x, np.array([fitted.weights, fitted.weights * absorption, *more]))
+    applied[0] -= _of_mean(fitted.weights, fitted, x.dtype)
+    return applied
 
 
 def refit(
@@ -135,12 +136,13 @@ def refit(
     """The filter without the pixels that stand out, since with them it learns to ignore the plume."""
     absorption, sums = unit_absorption(batch.log_t), sums_of(x, batch.use)
     fitted = _filter_of(sums, absorption, shrinkage, logarithmic)
-    alpha, sensitivity = apply_filter(x, fitted, absorption)
+    more = depth_weights(fitted.mean, absorption, logarithmic)
+    alpha, sensitivity, depth, brightness = apply_filter(x, fitted, absorption, *more)
     left_out, active = np.zeros_like(batch.use), np.arange(len(x))
     for turn in range(_REFITS):
         outliers, score = standing_out(alpha[active], batch.use[active], batch.image)
         if turn == 0:
-            blatant = blatant_scores(x, batch.use, fitted.mean, absorption, logarithmic)
+            blatant = blatant_scores(depth, brightness, batch.use, logarithmic)
             outliers, score = outliers | (blatant > 0), np.where(blatant > 0, blatant, score)
         clear = batch.use[active] & ~outliers
         changed = (np.maximum(score**2, 4) * (outliers != left_out[active])).sum(axis=1) > _WORTH_A_REFIT

@@ -62,7 +62,7 @@ def sums_without(sums: np.ndarray, x: np.ndarray, use: np.ndarray, left_out: np.
 
 def moments(sums: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The count (G,), the mean (G, B) and the covariance (G, B, B)."""
-    count = sums[:, -1, -1]
-    means = sums / np.maximum(count, 1)[:, None, None]
-    mean = means[:, -1, :-1]
-    return count, mean, means[:, :-1, :-1] - mean[:, :, None] * mean[:, None, :]
+    count, share = sums[:, -1, -1], 1 / np.maximum(sums[:, -1, -1:], 1)
+    mean, covariance = sums[:, -1, :-1] * share, sums[:, :-1, :-1] * share[..., None]
+    covariance -= np.einsum("gb,gc->gbc", mean, mean)
+    return count, mean, covariance

@@ -5,9 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy import ndimage
 
-from ....base.blas import times_vectors
-
-__all__ = ["blatant_scores", "standing_out"]
+__all__ = ["blatant_scores", "depth_weights", "standing_out"]
 
 _STANDS_OUT = 3.5
 _BLATANT = 5
@@ -39,21 +37,21 @@ def standing_out(alpha: np.ndarray, use: np.ndarray, image: tuple[int, int]) -> 
     return (score > _STANDS_OUT) | (score < -6) | (_scores(smooth, use) > _STANDS_OUT), score
 
 
-def blatant_scores(
-    x: np.ndarray, use: np.ndarray, mean: np.ndarray, absorption: np.ndarray, logarithmic: bool
-) -> np.ndarray:
-    """Scores of methane's depth below a smooth continuum, with what is not blatant set to zero.
-
-    A large, strong plume differs enough from the target for a filter fitted with it to cancel it altogether.
-    This test uses no covariance, so it cannot learn that.
-    """
+def depth_weights(mean: np.ndarray, absorption: np.ndarray, logarithmic: bool) -> list[np.ndarray]:
+    """Those that give methane's depth below a smooth continuum, and those that give the brightness."""
     # Of about one, so that no unit of radiance overflows a float32.
     scale = (mean != 0) * 1.0 if logarithmic else mean / np.maximum(np.abs(mean).max(axis=1, keepdims=True), 1e-300)
     curves = scale[..., None] * np.vander(np.linspace(-1, 1, mean.shape[1]), 4)
     target, across = (absorption * scale)[..., None], curves.swapaxes(1, 2)
     weights = target - curves @ np.linalg.solve(across @ curves + 1e-12 * np.eye(4), across @ target)
-    depth, brightness = times_vectors(x, np.array([weights[..., 0], scale]))
-    if not logarithmic:
-        depth /= np.where(brightness > 0, brightness, 1)
-    score = _scores(depth, use)
+    return [weights[..., 0], scale]
+
+
+def blatant_scores(depth: np.ndarray, brightness: np.ndarray, use: np.ndarray, logarithmic: bool) -> np.ndarray:
+    """Scores of the depth, with what is not blatant set to zero.
+
+    A large, strong plume differs enough from the target for a filter fitted with it to cancel it altogether.
+    This test uses no covariance, so it cannot learn that.
+    """
+    score = _scores(depth if logarithmic else depth / np.where(brightness > 0, brightness, 1), use)
     return score * (score > _BLATANT)
