@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import shutil
 import sqlite3
 import sys
 import tempfile
@@ -24,7 +25,9 @@ from plumeworks.algorithms.science.pod.models import Conditions
 from plumeworks.algorithms.workflows.plumes.analysis import analyze_all
 from plumeworks.algorithms.workflows.plumes.settings import Settings
 from plumeworks.algorithms.workflows.pod.summary import limit_numbers
+from plumeworks.algorithms.workflows.review.verdicts import Change, reviewed, stamp_of
 from plumeworks.ui.preferences import FORMAT_VERSION
+from plumeworks.ui.review.store import Store
 
 TESTS = Path(__file__).resolve().parents[1] / "tests"
 sys.path.insert(0, str(TESTS))
@@ -33,13 +36,37 @@ sys.path.insert(0, str(TESTS))
 def state_dump() -> str:
     with tempfile.TemporaryDirectory() as work:
         with State(path := Path(work) / "state", ["job"]) as state:
-            state.store("job", [Result.of(0, Plume(rate_kg_h=120.0))])
+            state.store("job", [Result.of(0, Plume(rate_kg_h=120.0))], {})
         with closing(sqlite3.connect(path)) as database:
             pragmas = (
                 f"PRAGMA {n} = {database.execute(f'PRAGMA {n}').fetchone()[0]};"
                 for n in ("application_id", "user_version")
             )
             return "\n".join([*pragmas, *database.iterdump(), ""])
+
+
+def record_review(path: Path, plume: Plume) -> None:
+    """One verdict, a second that replaces it, and some state."""
+    store, row = Store(path), replace(plume, observation_id="0123456789abcdef", source_id="PW-0001", scene=None)
+    for verdict in ("accepted", "rejected"):
+        store.apply(Change(verdict, stamp_of("test"), [reviewed(row, verdict, "test")]), {"pad": 7})
+    store.remember({"queue": {"current": row.observation_id}})
+
+
+def record_search(folder: Path) -> float:
+    """Footprints and a window from a local catalogue. Returns the window's mean reflectance at 2.2 µm."""
+    from support import dates, stac
+    from support.processing import run_algorithm
+
+    ground = dates.Ground.simulated(side=48)
+    with tempfile.TemporaryDirectory() as work, stac.serving(Path(work)) as server:
+        stac.publish(server, ground, ["clean"], "GTiff")
+        sites, scenes, windows = ground.sites(Path(work, "site.csv")), folder / "footprints.geojson", Path(work, "out")
+        period = {"START": "2021-01-01", "END": "2021-12-31"}
+        run_algorithm("findscenes", SITES=sites, CATALOGUE=server.url, OUTPUT=scenes, **period)
+        run_algorithm("fetchscenes", INPUT=scenes, SITES=sites, MIRROR="none", OUTPUT=windows)
+        shutil.copy(next(windows.glob("*.tif")), folder / "window.tif")
+    return float(ground.date(0)[-1].mean())
 
 
 def record(folder: Path, provider: object) -> None:
@@ -64,9 +91,9 @@ def record(folder: Path, provider: object) -> None:
     for name, document in documents.items():
         (folder / f"{name}.json").write_text(json.dumps(document) + "\n")
     limits = limit_numbers(read_pod_model(folder / "pod_model.json"), Conditions(4, 0.01, 30))
-    (folder / "expected.json").write_text(
-        json.dumps({"pod": limits, "ueff": calibration.line.effective_wind(4)}) + "\n"
-    )
+    expected = {"pod": limits, "ueff": calibration.line.effective_wind(4), "reflectance": record_search(folder)}
+    (folder / "expected.json").write_text(json.dumps(expected) + "\n")
+    record_review(folder / "review.gpkg", plume)
     (folder / "state.sql").write_text(state_dump())
     (folder / "interface.txt").write_text("\n".join(interface.interface(provider)) + "\n")
 

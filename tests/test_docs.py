@@ -16,13 +16,17 @@ def blocks(language):
 
 
 def test_the_recipes_run(cli, tmp_path):
-    script = f'set -e\nqgis_process() {{ command {cli.program} "$@"; }}\n{blocks("sh")}'
+    programs = {"qgis_process": cli.program, "plumeworks": f"{sys.executable} -m plumeworks"}
+    script = "\n".join(
+        ["set -e", *(f'{name}() {{ command {program} "$@"; }}' for name, program in programs.items()), blocks("sh")]
+    )
     done = cli.call(["bash", "-c", script], cwd=tmp_path)
     assert done.returncode == 0, done.stderr
     rates = [rows(tmp_path / f"{name}.gpkg")[0]["rate_kg_h"] for name in ("plume", "stepwise", "chained")]
     assert rates[0] > 0 and len(set(rates)) == 1
     printed = subprocess.run([sys.executable, "-c", blocks("python")], cwd=tmp_path, capture_output=True, text=True)
     assert f"{rates[0]:.0f}" in printed.stdout and "'ok': 1" in printed.stdout, printed.stderr
+    assert printed.stdout.endswith("MultiPolygon\n") and (tmp_path / "plume1.png").exists(), printed.stderr
 
 
 def test_the_reference_is_current():
