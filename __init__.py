@@ -9,8 +9,9 @@ import sys
 from typing import TYPE_CHECKING
 
 # When QGIS upgrades a plugin, it forgets only the modules that an import statement loaded. The rest would run on.
-for _stale in [name for name in sys.modules if name.startswith(f"{__name__}.")]:
-    del sys.modules[_stale]
+for _name in sys.modules.copy():
+    if _name.startswith(f"{__name__}."):
+        sys.modules.pop(_name, None)
 
 from .algorithms.base.version import VERSION  # noqa: E402
 

@@ -48,6 +48,15 @@ def provider(qgis_app, qgis_processing):
 
 
 @pytest.fixture
+def run_and_load(provider, monkeypatch):
+    """Processing's own way into the project. QGIS 3.44 refuses the stand-in interface that pytest-qgis gives it."""
+    import processing
+
+    monkeypatch.setattr(sys.modules["processing.gui.Postprocessing"], "iface", None, raising=False)
+    return processing.runAndLoadResults
+
+
+@pytest.fixture
 def run(provider):
     """Run an algorithm in this process."""
     from support.processing import run_algorithm

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -23,8 +23,6 @@ class Outline:
 
     polygons: list[Any]
     crs: str
-    # The mask that it was traced from, and its grid. Filling a thousand polygons again is slow.
-    traced: tuple[np.ndarray, Grid] | None = field(default=None, compare=False, repr=False)
 
     @classmethod
     def of_mask(cls, mask: np.ndarray, grid: Grid) -> Outline | None:
@@ -34,7 +32,10 @@ class Outline:
         inside, window = mask[box].copy(), grid.crop(box)
         # Four-connected parts make valid polygons; eight-connected ones would touch themselves.
         shapes = features.shapes(inside.view(np.uint8), inside, 4, window.transform)
-        return cls([shape["coordinates"] for shape, _ in shapes], grid.crs.to_wkt(), (inside, window))
+        outline = cls([shape["coordinates"] for shape, _ in shapes], grid.crs.to_wkt())
+        # Filling a thousand polygons again is slow. This is no field, so it is neither stored nor compared.
+        vars(outline)["_traced"] = inside, window
+        return outline
 
     @classmethod
     def of_geojson(cls, geometry: dict[str, Any], crs: str) -> Outline:
@@ -124,9 +125,9 @@ class Outline:
     def mask(self, grid: Grid) -> np.ndarray:
         """The pixels whose centres lie inside."""
         outline = self.on(grid)
-        if outline.traced and (box := _box_of(outline.traced[1], grid)):
+        if (traced := vars(outline).get("_traced")) and (box := _box_of(traced[1], grid)):
             mask = np.zeros(grid.shape, bool)
-            mask[box] = outline.traced[0]
+            mask[box] = traced[0]
             return mask
         parts = [{"type": "Polygon", "coordinates": polygon} for polygon in outline.polygons]
         if not parts:

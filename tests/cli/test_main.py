@@ -91,7 +91,9 @@ def test_a_batch_tells_of_failed_rows_and_shows_progress(command, tmp_path):
 
 def test_an_interrupted_batch_says_so_and_resumes(command, tmp_path):
     words = "batch", jobs.table(tmp_path, 20), "-o", tmp_path / "o.geojson", "--workers=1", "--progress"
-    with subprocess.Popen([sys.executable, "-m", "plumeworks", *words], stderr=subprocess.PIPE, text=True) as running:
+    # A suite that runs in a shell's background would pass on that Ctrl-C is to be ignored.
+    options = {"stderr": subprocess.PIPE, "preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
+    with subprocess.Popen([sys.executable, "-m", "plumeworks", *words], text=True, **options) as running:
         assert "batch: 10 %\n" in running.stderr
         running.send_signal(signal.SIGINT)
         assert "resume" in running.stderr.read() and running.wait() == 130

@@ -56,13 +56,9 @@ def test_a_non_detection_has_a_place_on_the_map_but_no_mask(analyzed, run, scene
         assert tuple(none["geometry"].centroid().asPoint()) == pytest.approx(scenes.TRANSFORM * (30, 30), abs=0.01)
 
 
-def test_outputs_are_named_after_their_scene(provider, scene):
-    import processing
-
+def test_outputs_are_named_after_their_scene(run_and_load, scene):
     given = {"INPUT": str(scene), "ORIGIN": scenes.POINT, "WIND_SPEED": 3}
-    processing.runAndLoadResults(
-        "plumeworks:analyze", given | dict.fromkeys(("OUTPUT", "SEGMENTED"), "TEMPORARY_OUTPUT")
-    )
+    run_and_load("plumeworks:analyze", given | dict.fromkeys(("OUTPUT", "SEGMENTED"), "TEMPORARY_OUTPUT"))
     names = sorted(layer.name() for layer in QgsProject.instance().mapLayers().values())
     QgsProject.instance().clear()
     assert names == ["scene plumes", "scene segmented plumes"]

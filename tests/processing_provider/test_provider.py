@@ -56,12 +56,10 @@ def test_cancelling_writes_nothing(run, scene, tmp_path):
     assert list(tmp_path.iterdir()) == [scene]
 
 
-def test_outputs_are_styled_when_loaded(provider, scene):
-    import processing
-
+def test_outputs_are_styled_when_loaded(run_and_load, scene):
     outputs = dict.fromkeys(("OUTPUT", "SEGMENTED", "PROBABILITY"), "TEMPORARY_OUTPUT")
     inputs = {"INPUT": str(scene), "ORIGIN": scenes.POINT, "WIND_SPEED": 3, "METHOD": "carbonmapper"}
-    processing.runAndLoadResults("plumeworks:analyze", inputs | outputs)
+    run_and_load("plumeworks:analyze", inputs | outputs)
     kinds = sorted(layer.renderer().type() for layer in QgsProject.instance().mapLayers().values())
     QgsProject.instance().clear()
     assert kinds == ["categorizedSymbol", "singlebandpseudocolor", "singlebandpseudocolor"]

@@ -120,7 +120,9 @@ def stored(path, table="plumes"):
     """Read past QGIS, so this is what a crash would leave."""
     with closing(sqlite3.connect(path)) as database:
         database.row_factory = sqlite3.Row
-        return [dict(row) | {"geom": None} for row in database.execute(f"SELECT * FROM {table}")]
+        found = [dict(row) | {"geom": None} for row in database.execute(f"SELECT * FROM {table}")]
+    # In a column of times, newer GDALs write whole seconds with a fraction or without.
+    return [row | {"acquired": row["acquired"].replace(".000Z", "Z")} if row.get("acquired") else row for row in found]
 
 
 def run_scenarios(scenarios, before):

@@ -79,8 +79,11 @@ def from_zip(_):
     import pyplugin_installer
 
     assert "plumeworks" not in utils.plugins
+    # QGIS catches what a plugin raises while it starts or unloads.
+    utils.showException = lambda *error, **how: sys.excepthook(*error[:3])
     pyplugin_installer.instance().installFromZipFile(os.environ["ARCHIVE"])
-    first = example_rate(Driver())
+    first = example_rate(d := Driver())
+    d.wait(lambda: "kg/h" in d["rate_worldview3"].text())
     # Over itself, as an upgrade is.
     pyplugin_installer.instance().installFromZipFile(os.environ["ARCHIVE"])
     QgsSettings().sync()
