@@ -36,9 +36,10 @@ class PlumeworksPlugin:
 
         self.initProcessing()
         self.dock = PlumeworksDock(self.iface)
-        self.session = Session(self.dock, self.iface)
         self.iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.dock)
         self.dock.hide()
+        # Only now, since adding the dock shows it, and that would load everything.
+        self.session = Session(self.dock, self.iface)
         self._action = QAction(QIcon(ICON), "Plumeworks", self.iface.mainWindow())
         self._action.setToolTip("Plumeworks: click a source, get its methane emission rate")
         self.dock.setToggleVisibilityAction(self._action)

@@ -112,8 +112,10 @@ def times_vectors(matrices: np.ndarray, vectors: np.ndarray) -> np.ndarray:
     Several sets of vectors, (J, G, K), give (J, G, M), and each matrix is fetched from memory once for all of them.
     """
     sets = np.ascontiguousarray(np.array(vectors, matrices.dtype, ndmin=3).swapaxes(0, 1))
-    if is_displaced():
-        # Here numpy's own loop beats a call through ctypes for each matrix.
+    if is_displaced() and sets.shape[1] > 1:
+        result = product(sets, matrices.swapaxes(1, 2))
+    elif is_displaced():
+        # For one vector, numpy's own loop beats a call through ctypes for each matrix.
         result = np.einsum("gjmk,gjk->gjm", matrices[:, None], sets, order="C")
     else:
         result = (matrices[:, None] @ sets[..., None])[..., 0]

@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import cache
 from typing import Any, Callable, TypeVar
 
 from .progress import Progress, silent
 
-__all__ = ["core_count", "one_blas_thread", "run_threaded"]
+__all__ = ["ahead", "core_count", "one_blas_thread", "run_threaded"]
 
 T = TypeVar("T")
+R = TypeVar("R")
 
 
 def core_count() -> int:
@@ -55,3 +56,19 @@ def run_threaded(
                 progress(done / len(items))
         finally:
             pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def ahead(work: Callable[[T], R], items: Iterable[T]) -> Iterator[Iterator[R]]:
+    """Each item's result, while one other thread makes the next. That thread has ended when the block does."""
+
+    def results() -> Iterator[R]:
+        waiting = []
+        for item in items:
+            waiting.append(pool.submit(work, item))
+            if len(waiting) > 1:
+                yield waiting.pop(0).result()
+        yield from (last.result() for last in waiting)
+
+    with ThreadPoolExecutor(1) as pool:
+        yield results()

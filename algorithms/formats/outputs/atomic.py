@@ -12,7 +12,7 @@ from pathlib import Path
 from ...base.errors import OutputError
 from ...base.files_read import was_read
 
-__all__ = ["check_writable", "move_in", "not_whole", "staged", "write_text"]
+__all__ = ["check_writable", "flush", "move_in", "not_whole", "staged", "write_text"]
 
 _SCRATCH = ".plumeworks-part-"
 _ABANDONED_S = 86_400
@@ -75,6 +75,12 @@ def _clear_abandoned(folder: Path) -> None:
                 shutil.rmtree(scratch)
 
 
+def flush(file: Path) -> None:
+    """Some disks tell only now that they are full."""
+    with file.open("rb+") as written:
+        os.fsync(written.fileno())
+
+
 def move_in(scratch: Path, stale: Iterable[str] = ()) -> None:
     """Put a staged file in its place, after any that were written with it. `stale` names sidecars to remove."""
     home = scratch.parent.parent
@@ -82,9 +88,7 @@ def move_in(scratch: Path, stale: Iterable[str] = ()) -> None:
     gone = [home / name for name in stale if not (scratch.parent / name).exists()]
     _refuse_inputs([*(home / file.name for file in files), *gone])
     for file in files:
-        # Some disks tell only now that they are full.
-        with file.open("rb+") as written:
-            os.fsync(written.fileno())
+        flush(file)
         with suppress(OSError):
             shutil.copymode(home / file.name, file)
     for path in gone:

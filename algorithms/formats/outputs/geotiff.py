@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Callable
@@ -17,7 +18,7 @@ from ...base.errors import OutputError
 from ...base.grid import Box, Grid
 from ...base.scene import Scene, SceneInfo
 from ...base.times import format_time
-from .atomic import move_in, not_whole, staged
+from .atomic import flush, move_in, not_whole, staged
 
 __all__ = ["ENHANCEMENT_BANDS", "FORMAT_VERSION", "create_geotiff", "enhancement_tags", "write_geotiff", "write_scene"]
 
@@ -77,10 +78,12 @@ def create_geotiff(
                 dataset.descriptions = tuple(bands)
                 dataset.update_tags(**{key: value for key, value in tags.items() if value is not None})
             # GDAL reports no error when it closes a file.
-            with rasterio.open(scratch) as dataset:
+            with rasterio.open(scratch) as dataset, ThreadPoolExecutor(1) as meanwhile:
+                flushed = meanwhile.submit(flush, scratch)
                 sums = (_checksum(dataset.read(number, window=window)) == total for number, window, total in written)
                 if dataset.descriptions != tuple(bands) or not all(sums):
                     raise not_whole(path, "some of it differs")
+                flushed.result()
         except (RasterioError, CPLE_BaseError) as error:
             raise not_whole(path, error.__cause__ or error) from error
         # An earlier file's overviews and statistics would mislead QGIS.

@@ -54,11 +54,12 @@ class Cube:
     simulated: bool = False
     sun_from: str = "its metadata"
 
-    def read(self, lines: slice, runs: Sequence[slice]) -> list[np.ndarray]:
+    def read(self, lines: slice, runs: Sequence[slice], first_into: np.ndarray | None = None) -> list[np.ndarray]:
         """Float32 radiance, NaN where it is missing, zero or saturated."""
         blocks = []
         for run, stored in zip(runs, self.stored.read(lines, runs)):
-            block = np.array(stored, np.float32, order="C")
+            block = np.empty(stored.shape, np.float32) if blocks or first_into is None else first_into
+            block[:] = stored
             # Most blocks are whole, and one pass shows it.
             if self.nodata or not block.min() > 0:
                 missing = (block == 0) | (block == -9999)
@@ -67,7 +68,8 @@ class Cube:
                 block[missing] = np.nan
             if np.any(self.gain != 1) or np.any(self.offset != 0):
                 gain, offset = (np.broadcast_to(v, self.wavelength_nm.shape)[run] for v in (self.gain, self.offset))
-                block = block * gain.astype(np.float32) + offset.astype(np.float32)
+                block *= gain.astype(np.float32)
+                block += offset.astype(np.float32)
             blocks.append(block)
         return blocks
 

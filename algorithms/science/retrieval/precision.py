@@ -26,7 +26,8 @@ class Precision:
         step = brightness.size // _MAX_SAMPLE | 1
         known = np.flatnonzero(np.isfinite(brightness + signal))
         known = known[::step] if known.size > _MAX_SAMPLE else known
-        order = known[np.argsort(brightness[known])]
+        brightness, signal = brightness[known], signal[known]
+        order = np.argsort(brightness)
         bins = np.array_split(order, min(max(order.size // _MIN_BIN_PIXELS, 1), _BINS))
         return cls(
             np.array([brightness[pixels[pixels.size // 2]] for pixels in bins]),
@@ -39,6 +40,11 @@ class Precision:
         # A sum of ramps is np.interp's line, in a third of its time.
         scatter = np.full_like(brightness, scatters[0])
         for start, stop, before, after in zip(knots, knots[1:], scatters, scatters[1:]):
-            ramp = (np.clip(brightness, start, stop) - start) / (stop - start) if stop > start else brightness >= stop
-            scatter += (after - before) * ramp
+            if stop > start:
+                # In Debian 12's numpy, np.clip is several times slower.
+                scatter += np.minimum(np.maximum(brightness - start, 0), stop - start) * (
+                    (after - before) / (stop - start)
+                )
+            else:
+                scatter += (after - before) * (brightness >= stop)
         return scatter * np.maximum(knots[0] / brightness, 1)

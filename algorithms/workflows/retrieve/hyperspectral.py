@@ -11,6 +11,7 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import IO
 
@@ -24,6 +25,7 @@ from ...base.outline import Outline
 from ...base.progress import Progress, part, silent
 from ...base.scene import SceneInfo
 from ...base.shown import AS_STORED, Shown
+from ...base.threads import ahead, run_threaded
 from ...formats.outputs.retrieved import Retrieved, retrieved_raster
 from ...formats.radiance.acquisition import Acquisition
 from ...formats.radiance.cube import Cube
@@ -37,6 +39,7 @@ __all__ = ["map_strips", "retrieve_hyperspectral"]
 
 _MAX_LINES = 1400
 _MAX_SEGMENT_BYTES = 450_000_000
+_CACHED_LINES = 16
 _STRIP_PIXELS = 1_000_000
 _CACHE_BYTES = 32 * 2**20
 
@@ -84,20 +87,30 @@ def _pixels(window: MethaneWindow, lines: slice, raw_box: Box, progress: Progres
     """These lines as (lines, columns, the output's bands)."""
     segment, surface = window.load(lines, part(progress, 0, 0.3))
     values, sigma, misfit, screened = _filtered(window, segment, lines, raw_box, part(progress, 0.3, 1))
-    return np.stack([values, sigma, *surface, misfit, screened], axis=2)
+    layers = values, sigma, *surface, misfit, screened
+    pixels = np.empty((*values.shape, len(layers)), np.float32)
+
+    def interleave(rows: slice) -> None:
+        np.stack([layer[rows] for layer in layers], axis=2, out=pixels[rows])
+
+    run_threaded(interleave, list(strips(slice(0, len(pixels)), _CACHED_LINES)), window.settings.threads)
+    return pixels
 
 
-def _mapped(cube: Cube, scratch: IO[bytes], bands: int, strip: Box) -> np.ndarray:
-    line, column = cube.mapping.lookup(strip)
+def _mapped(scratch: IO[bytes], width: int, bands: int, lookup: tuple[np.ndarray, np.ndarray]) -> np.ndarray:
+    line, column = lookup
     known = line >= 0
     if not known.any():
         return np.full((bands, *line.shape), np.nan, np.float32)
-    first, width = int(line[known].min()), cube.shape[1]
+    first = int(line[known].min())
     # The last pixel stands for the cells that take none.
     pixels = np.full(((int(line.max()) + 1 - first) * width + 1, bands), np.nan, np.float32)
     scratch.seek(first * width * pixels[0].nbytes)
     scratch.readinto(pixels[:-1])  # type: ignore[attr-defined]
-    return np.moveaxis(pixels.take(np.where(known, (line - first) * width + column, -1), axis=0), 2, 0)
+    taken, layers = np.where(known, (line - first) * width + column, -1), np.empty((bands, *line.shape), np.float32)
+    for rows in strips(slice(0, len(line)), _CACHED_LINES):
+        layers[:, rows] = np.moveaxis(pixels.take(taken[rows], axis=0), 2, 0)
+    return layers
 
 
 def _account(cube: Cube, angles: str) -> Account:
@@ -145,9 +158,11 @@ def retrieve_hyperspectral(
         )
         surface = [*window.surface_bands, "spectral_misfit"]
         remarks = [*filter(None, [window.cube.remark]), *given.nadir_remark(cube.name, cube.view_zenith)]
-        with retrieved_raster(output, grid, box, info, angles, surface, remarks) as result:
-            for strip in map_strips(box):
+        # The lookups stay on this thread: a read through GDAL may flush the blocks that are being written.
+        lookups = map(cube.mapping.lookup, map_strips(box))
+        mapped = ahead(partial(_mapped, scratch, cube.shape[1], len(surface) + 3), lookups)
+        with retrieved_raster(output, grid, box, info, angles, surface, remarks) as result, mapped as drawn:
+            for strip, (*layers, screened) in zip(map_strips(box), drawn):
                 progress(0.9 + 0.1 * (strip[0].start - box[0].start) / grid.height)
-                *layers, screened = _mapped(cube, scratch, len(surface) + 3, strip)
-                result.write(strip, layers, np.nan_to_num(screened))
+                result.write(strip, layers, np.fmax(screened, 0))
         return result

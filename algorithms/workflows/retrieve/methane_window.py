@@ -124,11 +124,10 @@ class MethaneWindow:
 
         def read(block: slice) -> None:
             rows = slice(block.start - lines.start, block.stop - lines.start)
-            radiance[rows], *others = cube.read(block, [self.bands, *colours, *cloud_bands])
-            surface[:, rows] = [
-                radiance[rows][..., clearest].mean(axis=2),
-                *(band[..., 0] for band in others[: len(colours)]),
-            ]
+            spectra, *others = cube.read(block, [self.bands, *colours, *cloud_bands], radiance[rows])
+            surface[0, rows] = sum(spectra[..., band] for band in clearest) / len(clearest)
+            for layer, band in zip(surface[1:], others):
+                layer[rows] = band[..., 0]
             if cloud_bands:
                 cloud[rows] = is_cloud(others[len(colours) :], self.sun_zenith)[..., 0]
 

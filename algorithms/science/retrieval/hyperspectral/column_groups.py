@@ -11,7 +11,7 @@ __all__ = ["PIXELS_PER_BAND", "Batch", "Estimate", "Group", "batched", "live_ban
 
 PIXELS_PER_BAND = 10
 _MIN_LIVE_BANDS = 8
-_BATCH_PIXELS = 60_000
+_BATCH_PIXELS = 100_000
 
 
 @dataclass(frozen=True, eq=False)

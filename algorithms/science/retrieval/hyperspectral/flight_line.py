@@ -137,6 +137,9 @@ def filter_segment(
     run_threaded(work, list(batched(groups, lines)), settings.threads, progress)
     if np.isfinite(scored[1]).any():
         precision = Precision.measure(*scored.reshape(2, -1))
-        for strip in strips(slice(0, columns), _CACHED_PIXELS // lines + 1):
+
+        def scale(strip: slice) -> None:
             layers[1, strip] *= precision.at(scored[0, strip])
+
+        run_threaded(scale, list(strips(slice(0, columns), _CACHED_PIXELS // lines + 1)), settings.threads)
     return layers.swapaxes(1, 2)

@@ -33,7 +33,7 @@ def standing_out(alpha: np.ndarray, use: np.ndarray, image: tuple[int, int]) -> 
     """Pixels that stand out alone or with their neighbours along the track, and all pixels' scores."""
     score = _scores(alpha, use)
     size = (1, 15, 1) if image[1] < 3 else (1, 5, 3)
-    smooth = ndimage.uniform_filter(np.clip(score, -4, 5).reshape(-1, *image), size).reshape(use.shape)
+    smooth = ndimage.uniform_filter(np.minimum(np.maximum(score, -4), 5).reshape(-1, *image), size).reshape(use.shape)
     return (score > _STANDS_OUT) | (score < -6) | (_scores(smooth, use) > _STANDS_OUT), score
 
 
