@@ -52,7 +52,7 @@ def main(folder: Path) -> None:
         "ours": lambda: process("retrievehyperspectral", **given),
         "start": lambda: process("retrievehyperspectral", INPUT=tiny, OUTPUT=folder / "tiny.tif"),
     }
-    baseline, whole, start = interleaved(calls, 11).values()
+    baseline, whole, start = interleaved(calls, 15).values()
     show("Baseline: plain numpy filter in memory", baseline, "s")
     show("qgis_process's start and imports, on 120 × 30 pixels", start, "s")
     show(

@@ -116,7 +116,7 @@ def times_vectors(matrices: np.ndarray, vectors: np.ndarray) -> np.ndarray:
         result = product(sets, matrices.swapaxes(1, 2))
     elif is_displaced():
         # For one vector, numpy's own loop beats a call through ctypes for each matrix.
-        result = np.einsum("gjmk,gjk->gjm", matrices[:, None], sets, order="C")
+        result = np.einsum("gmk,gk->gm", matrices, sets[:, 0])[:, None]
     else:
         result = (matrices[:, None] @ sets[..., None])[..., 0]
     return result.swapaxes(0, 1) if np.ndim(vectors) == 3 else result[:, 0]
