@@ -60,7 +60,7 @@ def click(path: Path, pixel: Sequence[float], wind_m_s: float, method: str = "au
 
 def measure(path: Path, origin: tuple[float, float], wind_m_s: float, method: str = "auto", **options: Any) -> Plume:
     try:
-        return analyze(path, origin, wind_m_s, method, **options)
+        return analyze(path, origin, wind_m_s, method, **{"pod_preset": "none"} | options)
     except PlumeworksError as error:
         return Plume().failed(str(error))
 

@@ -56,7 +56,7 @@ class Cube:
 
     def read(self, lines: slice, runs: Sequence[slice], first_into: np.ndarray | None = None) -> list[np.ndarray]:
         """Float32 radiance, NaN where it is missing, zero or saturated."""
-        blocks = []
+        blocks: list[np.ndarray] = []
         for run, stored in zip(runs, self.stored.read(lines, runs)):
             block = np.empty(stored.shape, np.float32) if blocks or first_into is None else first_into
             block[:] = stored
