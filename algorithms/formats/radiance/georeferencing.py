@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Callable
 
 import numpy as np
+import scipy
 from affine import Affine
 from scipy.spatial import cKDTree
 
@@ -15,6 +16,8 @@ from ...base.grid import WGS84, Box, Grid
 from ...base.scene import check_window
 
 __all__ = ["Mapping", "already_mapped", "from_geolocation", "from_lookup_table"]
+
+_ALL_CORES = {"n_jobs" if scipy.__version__.startswith("1.5.") else "workers": -1}
 
 
 @dataclass(frozen=True)
@@ -71,7 +74,7 @@ def from_geolocation(lon: np.ndarray, lat: np.ndarray) -> Mapping:
     def lookup(box: Box) -> tuple[np.ndarray, np.ndarray]:
         rows, cols = np.mgrid[box]
         cells = np.stack([x.min() + cols * step, y.max() - rows * step], axis=-1)
-        nearest = raw[tree.query(cells, distance_upper_bound=reach, workers=-1)[1]]
+        nearest = raw[tree.query(cells, distance_upper_bound=reach, **_ALL_CORES)[1]]
         return nearest // lon.shape[1], np.where(nearest < 0, -1, nearest % lon.shape[1])
 
     return Mapping(grid, lookup)

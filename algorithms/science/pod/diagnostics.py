@@ -39,7 +39,7 @@ def variants(releases: Releases, reference: Conditions) -> list[Fit]:
 def convergence(releases: Releases, seconds: np.ndarray, model: PodModel, seed: int) -> Iterator[tuple[float, Fit]]:
     """Fits to the releases up to a series of times, from when a curve first fits."""
     times = np.unique(seconds[np.isfinite(seconds)])
-    for time in np.unique(np.quantile(times, np.linspace(0, 1, _DATES), method="nearest")) if times.size else ():
+    for time in np.unique(times[np.linspace(0, times.size - 1, _DATES).round().astype(int)]) if times.size else ():
         with suppress(InputError):
             earlier = releases.select(seconds <= time)
             fit = fit_pod(earlier, model.predictor, model.link, _CONVERGENCE_BOOTSTRAP, seed, model.reference)
