@@ -1,6 +1,5 @@
 """With any one package hidden, the plugin loads, and what needs the package says how to get it."""
 
-import json
 import shlex
 import sys
 from pathlib import Path
@@ -80,10 +79,7 @@ def example_in_the_dock(tmp_path, package, reading):
         f"import sys; sys.path.insert(0, {str(ROOT / 'tests')!r})\nfrom support.desktop import drive\n"
         f"drive(lambda d: d['openExample'].click() or {reading})"
     )
-    without(tmp_path, package).desktop(script, RESULT=tmp_path / "result.json")
-    outcome = json.loads((tmp_path / "result.json").read_text())
-    assert outcome["errors"] == []
-    return outcome["value"]
+    return without(tmp_path, package).drive(script, "example")
 
 
 def test_the_dock_opens_without_rasterio_and_says_so(tmp_path):

@@ -75,7 +75,7 @@ def _laid_out(stack: np.ndarray) -> tuple[np.ndarray, int, int]:
 
 def _addresses(stack: np.ndarray, count: int) -> Sequence[int]:
     start = stack.ctypes.data
-    step = stack.strides[0] if count > 1 and len(stack) > 1 and stack.ndim > 2 else 0
+    step = stack.strides[0] if stack.ndim > 2 and len(stack) > 1 else 0
     return range(start, start + count * step, step) if step else [start] * count
 
 

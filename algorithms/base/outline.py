@@ -137,9 +137,6 @@ class Outline:
 
 def _box_of(window: Grid, grid: Grid) -> Box | None:
     """Where a window lies in a grid, if all its pixels are the grid's."""
-    within = ~grid.transform * window.transform
-    col, row = round(within.c), round(within.f)
-    inside = 0 <= col <= grid.width - window.width and 0 <= row <= grid.height - window.height
-    if inside and np.allclose(within[:6], (1, 0, col, 0, 1, row), rtol=0, atol=1e-6):
-        return slice(row, row + window.height), slice(col, col + window.width)
-    return None
+    rows, cols = box = grid.box_of(window)
+    aligned = np.allclose((~grid.transform * window.transform)[:6], (1, 0, cols.start, 0, 1, rows.start), 0, 1e-6)
+    return box if aligned and grow_box(box, 0, grid.shape) == box else None
